@@ -135,7 +135,7 @@ def link(file, name, target):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda f: f.attrs.modify("format_version", 3), "newer thzrs.*Upgrade"),
+        (lambda f: f.attrs.modify("format_version", 4), "newer thzrs.*Upgrade"),
         (lambda f: f.attrs.pop("format"), "not written by thzrs.save"),
         (lambda f: f["dx"].attrs.create("units", "mm"), "dx has the units 'mm'"),
         (lambda f: f["reflected"].write_direct(f["incident"][()]), "reflected does not match"),

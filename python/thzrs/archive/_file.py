@@ -10,10 +10,10 @@ from thzrs.archive._inputs import rebuild
 from thzrs.archive._results import describe_result, rebuild_result
 from thzrs.base import PathLike, appears_in_pickles, as_path, atomic, formats
 from thzrs.errors import InputError
-from thzrs.fdtd import Result, Simulation, Tree, describe, kind_of, needs_version_2, plain
+from thzrs.fdtd import LATEST, Result, Simulation, Tree, describe, format_version, kind_of, plain
 from thzrs.io import hdf5
 
-FORMAT, VERSION = "thzrs", 2
+FORMAT, VERSION = "thzrs", LATEST
 _INPUTS = ("simulation", "scene", "stack", "debye", "medium", "measured", "trace", "spectrum")
 
 
@@ -65,8 +65,8 @@ def save(value: object, path: PathLike) -> None:
             f"{formats.brief(value)}. {remedy}"
         )
     target = as_path(path)
-    # What the first version can hold is written as that, so that earlier releases open it too.
-    version = VERSION if needs_version_2(tree) else 1
+    # What an earlier version can hold is written as that, so that earlier releases open it too.
+    version = format_version(tree)
     header = {"format": FORMAT, "format_version": version, "thzrs_version": __version__}
     # Through a Python file, so that a full disk is an ordinary OSError and no lock is needed.
     with (

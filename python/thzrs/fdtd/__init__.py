@@ -12,7 +12,6 @@ from thzrs.fdtd._description import (
     describe,
     fingerprint,
     kind_of,
-    needs_version_2,
 )
 from thzrs.fdtd._footprint import beam_radius, lowest_held
 from thzrs.fdtd._image import LabelImage
@@ -35,10 +34,12 @@ from thzrs.fdtd._shapes import Circle, Ellipse, Polygon, Rectangle, Surface
 from thzrs.fdtd._simulation import Plan, Simulation
 from thzrs.fdtd._sources import GaussianBeam, LineSource, PlaneWave, Source
 from thzrs.fdtd._tree import Quantity, Tree, branch, entries, listing, malformed, numbers, plain
+from thzrs.fdtd._versions import LATEST, format_version
 
 __all__ = [
     "FIELDS",
     "KINDS",
+    "LATEST",
     "LAYOUTS",
     "SPECTRA",
     "TICK",
@@ -87,6 +88,7 @@ __all__ = [
     "describe",
     "entries",
     "fingerprint",
+    "format_version",
     "is_single",
     "kind_of",
     "labelled_data",
@@ -94,7 +96,6 @@ __all__ = [
     "listing",
     "lowest_held",
     "malformed",
-    "needs_version_2",
     "numbers",
     "plain",
     "shows_bar",

@@ -14,7 +14,8 @@ from thzrs import _native
 from thzrs.base import atomic, checks
 from thzrs.errors import InputError, ThzrsWarning
 from thzrs.fdtd import _running
-from thzrs.fdtd._description import describe, fingerprint, needs_version_2
+from thzrs.fdtd._description import describe, fingerprint
+from thzrs.fdtd._versions import format_version
 
 # Version 3 is written only for a simulation that a reader of version 2 could not describe.
 VERSION = 3
@@ -30,7 +31,7 @@ class Checkpoint:
         _running.is_single(precision)
         self._path = checks.as_path(path, "checkpoint")
         self._fingerprint = fingerprint(simulation, precision)
-        self._version = VERSION if needs_version_2(describe(simulation, "simulation")) else 2
+        self._version = VERSION if format_version(describe(simulation, "simulation")) > 1 else 2
         self._offset = 0
         self._failed = False
         self.earlier_time = 0.0

@@ -149,8 +149,6 @@ KINDS = {
     ),
 }
 _NAMES = {cls: name for name, (cls, _) in KINDS.items()}
-_LATER_KINDS = ("medium", "measured", "receiver", "cross_sections")
-_LATER_FIELDS = (("gaussian_beam", "aim"), ("field_map", "scattered"))
 # What a material says about itself changes no result.
 _REMARKS = ("name", "source", "note", "band")
 
@@ -190,23 +188,6 @@ def describe(value: object, kind: str) -> Tree:
         return value
 
     return one(value, kind)
-
-
-def needs_version_2(tree: Tree) -> bool:
-    """Whether a tree holds anything that a reader of the first format would refuse or overlook."""
-    seen: set[int] = set()
-    waiting = [tree]
-    while waiting:
-        node = waiting.pop()
-        kind = node.get("kind")
-        if isinstance(kind, str) and (
-            kind in _LATER_KINDS or any((kind, k) in _LATER_FIELDS for k in node)
-        ):
-            return True
-        fresh = {id(n): n for n in node.values() if isinstance(n, Mapping) and id(n) not in seen}
-        seen.update(fresh)
-        waiting += fresh.values()
-    return False
 
 
 def fingerprint(simulation: object, precision: str) -> str:
