@@ -12,7 +12,8 @@ _Complexes = NDArray[np.complex128]
 _Medium = tuple[float, float, tuple[tuple[str, tuple[float, ...]], ...]]
 _Pair = tuple[float, float]
 # dx, dt, graded, shape, steps, memory
-_Plan = tuple[float, float, bool, tuple[int, int], int | None, float]
+_Triple = tuple[float, float, float]
+_Plan = tuple[float, float, bool, list[int], int | None, float]
 
 __all__ = [
     "Inclusion",
@@ -93,6 +94,8 @@ class Source:
 
     @staticmethod
     def line(pulse: Pulse, position: _Pair, tm: bool) -> Source: ...
+    @staticmethod
+    def dipole(pulse: Pulse, position: _Triple, direction: _Triple) -> Source: ...
 
 @final
 class Inclusion:
@@ -107,7 +110,7 @@ class Inclusion:
 @final
 class Monitor:
     @staticmethod
-    def probe(position: _Pair) -> Monitor: ...
+    def probe(x: float, y: float, z: float | None = None) -> Monitor: ...
     @staticmethod
     def snapshots(times: tuple[float, ...], every: int, fields: tuple[str, ...]) -> Monitor: ...
     @staticmethod
@@ -125,7 +128,7 @@ class Simulation:
     def __new__(
         cls,
         stack: tuple[_Medium, list[tuple[_Medium, float]], _Medium],
-        scene: tuple[_Pair, _Pair, list[Inclusion]] | None,
+        scene: tuple[_Pair, _Pair, _Pair | None, list[Inclusion]] | None,
         source: Source,
         monitors: list[Monitor],
         settings: object,

@@ -109,6 +109,7 @@ def values():
     return [
         *(glass, pulse, trace, spectrum, stack, stack.layers[0], stack.response(f), scene),
         *(*shapes, *monitors.values(), wave, beam, tz.LineSource(pulse, position=(0, -10 * um))),
+        tz.Dipole(pulse, position=(0, 0, 0)),
         *(simulation, simulation.plan(), result, *result.monitors.values()),
         *(cut_short.response(f), cut_short),
         *(sections, scattered, tz.Receiver(mode="transmission", aim=(0, 10 * um))),

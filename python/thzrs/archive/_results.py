@@ -15,12 +15,12 @@ from thzrs.fdtd import (
     UNITS,
     CrossSectionData,
     CrossSections,
+    Current,
     Data,
     FieldMap,
     FieldMapData,
     Flux,
     FluxData,
-    LineSource,
     Monitor,
     Probe,
     ProbeData,
@@ -73,7 +73,7 @@ def describe_result(result: Result) -> Tree:
 def rebuild_result(tree: Tree) -> Result:
     simulation = rebuild(branch("simulation", tree.get("simulation")), ("simulation",))
     traces = {}
-    if not isinstance(simulation.source, LineSource):
+    if not isinstance(simulation.source, Current):
         traces = _arrays(tree, ("time",), required=TRACES[:2], optional=TRACES[2:])
     incident, reflected, transmitted = (
         Trace(traces["time"], traces[name]) if name in traces else None for name in TRACES

@@ -13,7 +13,7 @@ from thzrs.base._pickling import PICKLED_PRIVATE, appears_in_pickles
 from thzrs.base._values import ArrayValue, FrozenMap, Rebuilt, assign
 from thzrs.base.atomic import prepare_folder, replacing
 from thzrs.base.checks import Complexes, PathLike, Polarization, Reals, as_path
-from thzrs.base.coordinates import MAX_POSITIONS, Pair, span
+from thzrs.base.coordinates import MAX_POSITIONS, Pair, Triple, span
 from thzrs.base.formats import brief
 
 __all__ = [
@@ -33,6 +33,7 @@ __all__ = [
     "Reals",
     "Rebuilt",
     "ThzrsWarning",
+    "Triple",
     "absorption_coefficient",
     "appears_in_pickles",
     "as_path",

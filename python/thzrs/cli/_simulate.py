@@ -7,7 +7,7 @@ from thzrs.base import checks, formats, prepare_folder
 from thzrs.cli import _running
 from thzrs.cli._running import line
 from thzrs.errors import InputError, ThzrsWarning
-from thzrs.fdtd import LineSource, Result
+from thzrs.fdtd import Current, Result
 from thzrs.report import Comparison, compare, write_pictures, write_tables
 from thzrs.scenario import read_whole_scenario
 
@@ -27,7 +27,7 @@ def run(arguments: argparse.Namespace) -> None:
     file, folder = _running.paths(arguments)
     scenario = read_whole_scenario(file)
     simulation, precision = scenario.simulation, arguments.precision
-    if isinstance(simulation.source, LineSource) and not simulation.monitors:
+    if isinstance(simulation.source, Current) and not simulation.monitors:
         raise InputError(
             f"{file}: A line source with no monitor records nothing. Add a probe or snapshots, "
             "as in: thzrs example line"

@@ -32,7 +32,7 @@ from thzrs.fdtd._running import TICK, address_space, is_single, shows_bar, threa
 from thzrs.fdtd._scene import Inclusion, Scene
 from thzrs.fdtd._shapes import Circle, Ellipse, Polygon, Rectangle, Surface
 from thzrs.fdtd._simulation import Plan, Simulation
-from thzrs.fdtd._sources import GaussianBeam, LineSource, PlaneWave, Source
+from thzrs.fdtd._sources import Current, Dipole, GaussianBeam, LineSource, PlaneWave, Source
 from thzrs.fdtd._tree import Quantity, Tree, branch, entries, listing, malformed, numbers, plain
 from thzrs.fdtd._versions import LATEST, format_version
 
@@ -50,7 +50,9 @@ __all__ = [
     "Circle",
     "CrossSectionData",
     "CrossSections",
+    "Current",
     "Data",
+    "Dipole",
     "Ellipse",
     "Field",
     "FieldMap",

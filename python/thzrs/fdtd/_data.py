@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from thzrs.base import Complexes, Pair, Reals, appears_in_pickles, checks, formats
+from thzrs.base import Complexes, Pair, Reals, Triple, appears_in_pickles, checks, formats
 from thzrs.errors import InputError, ThzrsWarning
 from thzrs.signals import Trace
 
@@ -34,12 +34,12 @@ class ProbeData:
     """The fields at a point. ``data["Ez"]`` has a value for each `time`."""
 
     time: Reals
-    position: Pair
+    position: Pair | Triple
     fields: Mapping[str, Reals]
 
     def __getitem__(self, name: str) -> Reals:
         polarization = "TE" if "Ez" in self.fields else "TM"
-        if isinstance(name, str) and name in _ABSENT[polarization]:
+        if isinstance(name, str) and name not in self.fields and name in _ABSENT[polarization]:
             checks.warn(
                 f"{name} is zero in a {polarization} run, which has {', '.join(self.fields)}. "
                 "Read one of those, or use the other polarization.",

@@ -17,7 +17,7 @@ from thzrs.fdtd._monitors import CrossSections, FieldMap, Flux, Probe, Snapshots
 from thzrs.fdtd._receiver import Receiver
 from thzrs.fdtd._scene import Scene
 from thzrs.fdtd._shapes import Circle, Ellipse, Polygon, Rectangle, Surface
-from thzrs.fdtd._sources import GaussianBeam, LineSource, PlaneWave
+from thzrs.fdtd._sources import Dipole, GaussianBeam, LineSource, PlaneWave
 from thzrs.fdtd._tree import Quantity, Tree, listing
 from thzrs.materials import ColeColePole, Debye, DebyePole, DrudePole, LorentzPole, Medium, simplest
 from thzrs.signals import GaussianPulse, Spectrum, Trace
@@ -112,7 +112,7 @@ KINDS = {
         x=_M,
         y=_M,
     ),
-    "scene": _kind(Scene, stack=One(("stack",)), x=_M, y=_M, inclusions=Several(_INCLUSION)),
+    "scene": _kind(Scene, stack=One(("stack",)), x=_M, y=_M, z=_M, inclusions=Several(_INCLUSION)),
     "plane_wave": _kind(PlaneWave, pulse=_PULSE, angle=_RAD, polarization=None),
     "gaussian_beam": _kind(
         GaussianBeam,
@@ -129,6 +129,7 @@ KINDS = {
         Receiver, mode=None, aim=_M, focus=_M, angle=_RAD, waist=_M, numerical_aperture=_PURE
     ),
     "line_source": _kind(LineSource, pulse=_PULSE, position=_M, polarization=None),
+    "dipole": _kind(Dipole, pulse=_PULSE, position=_M, direction=_PURE),
     "probe": _kind(Probe, position=_M),
     "snapshots": _kind(Snapshots, times=_S, every=None, fields=Several(None)),
     "field_map": _kind(FieldMap, frequencies=_HZ, x=_M, y=_M, every=None, scattered=None),
@@ -138,7 +139,7 @@ KINDS = {
     "simulation": _kind(
         None,
         structure=One(("stack", "scene")),
-        source=One(("plane_wave", "gaussian_beam", "line_source")),
+        source=One(("plane_wave", "gaussian_beam", "line_source", "dipole")),
         dx=_M,
         dt=_S,
         duration=_S,

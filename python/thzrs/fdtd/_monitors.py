@@ -2,14 +2,14 @@
 
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from thzrs import _native
-from thzrs.base import Pair, assign, checks, coordinates, formats
+from thzrs.base import Pair, Triple, assign, checks, coordinates, formats
 from thzrs.errors import InputError
 from thzrs.fdtd._data import CrossSectionData, FieldMapData, FluxData, ProbeData, SnapshotData
 
@@ -42,18 +42,20 @@ def _frequencies(value: object) -> tuple[float, ...]:
 
 @dataclass(frozen=True)
 class Probe:
-    """Records every field at `position` (x, y), at every step.
+    """Records every field at `position`, (x, y) or (x, y, z), at every step.
 
     In a `Stack`, x must be 0, and the component along y is not recorded.
     """
 
-    position: Pair
+    position: Pair | Triple
 
     def __post_init__(self) -> None:
-        assign(self, position=coordinates.point("position", self.position))
+        solid = isinstance(self.position, Sized) and len(self.position) == 3
+        check = coordinates.triple if solid else coordinates.point
+        assign(self, position=check("position", self.position))
 
     def _build(self) -> _native.Monitor:
-        return _native.Monitor.probe(self.position)
+        return _native.Monitor.probe(*self.position)
 
     def _data(self, raw: dict[str, Any]) -> ProbeData:
         return ProbeData(position=self.position, **raw)

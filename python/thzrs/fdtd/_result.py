@@ -13,7 +13,7 @@ from thzrs.errors import AccuracyWarning, InputError
 from thzrs.fdtd import _doubts, _labelled
 from thzrs.fdtd._data import Data, look_up
 from thzrs.fdtd._scene import Scene
-from thzrs.fdtd._sources import GaussianBeam, LineSource, PlaneWave
+from thzrs.fdtd._sources import Current, GaussianBeam, PlaneWave
 from thzrs.fdtd._unfinished import DoubtfulTransmission, Unfinished
 from thzrs.signals import Trace
 from thzrs.stack import Response, Stack
@@ -89,10 +89,10 @@ class Result:
     def _response(self, f: Reals) -> tuple[Response, list[str]]:
         """The response, and the reasons to doubt its r."""
         source, stack = self.simulation.source, self.simulation._stack
-        if self.incident is None or self.reflected is None or isinstance(source, LineSource):
+        if self.incident is None or self.reflected is None or isinstance(source, Current):
             raise InputError(
-                "A line source has no reflection coefficient. Record its field with a Probe, or "
-                "use a PlaneWave or a GaussianBeam."
+                "A line source has no reflection coefficient, and nor has a dipole. Record its "
+                "field with a Probe, or use a PlaneWave or a GaussianBeam."
             )
         incident = _incident_spectrum(self.incident, f)
         r = self.reflected.spectrum(f) / incident

@@ -28,9 +28,16 @@ class Scene:
     x: Pair
     y: Pair
     inclusions: tuple[Inclusion, ...]
+    z: Pair | None = None
 
     def __init__(
-        self, stack: Stack, *, x: Pair, y: Pair, inclusions: Iterable[Inclusion] = ()
+        self,
+        stack: Stack,
+        *,
+        x: Pair,
+        y: Pair,
+        z: Pair | None = None,
+        inclusions: Iterable[Inclusion] = (),
     ) -> None:
         if not isinstance(inclusions, Iterable):
             raise InputError(
@@ -53,6 +60,7 @@ class Scene:
             stack=checks.instance("stack", stack, Stack, "Stack([]) is empty space."),
             x=coordinates.span("x", x),
             y=coordinates.span("y", y),
+            z=None if z is None else coordinates.span("z", z),
             inclusions=shapes,
         )
 

@@ -32,7 +32,7 @@ class Plan:
     dx, dt, graded
         The grid, with every default worked out.
     shape
-        The cells along y and along x, the absorbing boundary included.
+        The cells along y and x, or along z, y and x, the absorbing boundary included.
     steps
         The steps in the duration, or None if the run ends by itself.
     memory
@@ -42,19 +42,19 @@ class Plan:
     dx: float
     dt: float
     graded: bool
-    shape: tuple[int, int]
+    shape: tuple[int, ...]
     steps: int | None
     memory: float
 
 
-def _plan(values: tuple[float, float, bool, tuple[int, int], int | None, float]) -> Plan:
+def _plan(values: tuple[float, float, bool, list[int], int | None, float]) -> Plan:
     dx, dt, graded, shape, steps, memory = values
-    return Plan(dx=dx, dt=dt, graded=graded, shape=shape, steps=steps, memory=memory)
+    return Plan(dx=dx, dt=dt, graded=graded, shape=tuple(shape), steps=steps, memory=memory)
 
 
 @dataclass(frozen=True, init=False)
 class Simulation:
-    """A time-domain simulation: of a `Stack` in one dimension, or of a `Scene` in two.
+    """A time-domain simulation: of a `Stack` in one dimension, or of a `Scene` in two or three.
 
     Parameters
     ----------
@@ -68,7 +68,7 @@ class Simulation:
     monitors
         What else to record, by name.
     pml_cells
-        The thickness of the absorbing boundary.
+        The thickness of the absorbing boundary: by default 20 cells, or 10 in three dimensions.
     decay
         The share of the injected energy that may be left when a run with no duration ends:
         by default 1e-11 in a stack and at most 1e-9 in a scene.
@@ -97,7 +97,7 @@ class Simulation:
         dt: float | None = None,
         duration: float | None = None,
         monitors: Mapping[str, Monitor] | None = None,
-        pml_cells: int = 20,
+        pml_cells: int | None = None,
         decay: float | None = None,
         graded: bool | None = None,
     ) -> None:
@@ -108,9 +108,11 @@ class Simulation:
             )
         if not isinstance(source, Source):
             raise InputError(
-                f"source must be a PlaneWave, GaussianBeam or LineSource, not "
+                f"source must be a PlaneWave, GaussianBeam, LineSource or Dipole, not "
                 f"{formats.brief(source)}. For a pulse, write PlaneWave(pulse)."
             )
+        if pml_cells is None:
+            pml_cells = 10 if isinstance(structure, Scene) and structure.z else 20
         for name, value in {"dx": dx, "dt": dt, "duration": duration, "decay": decay}.items():
             assign(self, **{name: None if value is None else checks.positive(name, value)})
         assign(
@@ -186,7 +188,7 @@ class Simulation:
         stack, scene = self._stack, None
         if isinstance(self.structure, Scene):
             inclusions = [shape._build() for shape in self.structure.inclusions]
-            scene = (self.structure.x, self.structure.y, inclusions)
+            scene = (self.structure.x, self.structure.y, self.structure.z, inclusions)
         layers = [(layer.material._native, layer.thickness) for layer in stack.layers]
         media = (stack.ambient._native, layers, stack.backing._native)
         monitors = [monitor._build() for monitor in self.monitors.values()]

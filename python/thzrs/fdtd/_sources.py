@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from thzrs import _native
-from thzrs.base import Pair, assign, checks, coordinates
+from thzrs.base import Pair, Triple, assign, checks, coordinates
 from thzrs.errors import InputError
 from thzrs.fdtd._receiver import Receiver
 from thzrs.signals import GaussianPulse, Trace, as_pulse
@@ -167,4 +167,29 @@ class LineSource:
         return _native.Source.line(_native_pulse(self.pulse), self.position, tm)
 
 
-Source = PlaneWave | GaussianBeam | LineSource
+@dataclass(frozen=True)
+class Dipole:
+    """A short electric current at `position` (x, y, z) in a 3-D scene.
+
+    The pulse is its current moment (A·m) along `direction`, a vector whose length does not matter.
+    """
+
+    pulse: GaussianPulse | Trace
+    position: Triple
+    direction: Triple = (0.0, 0.0, 1.0)
+
+    def __post_init__(self) -> None:
+        as_pulse(self.pulse)
+        assign(
+            self,
+            position=coordinates.triple("position", self.position),
+            direction=coordinates.direction("direction", self.direction),
+        )
+
+    def _build(self) -> _native.Source:
+        return _native.Source.dipole(_native_pulse(self.pulse), self.position, self.direction)
+
+
+# The sources that have no incident wave, and so no reflected one.
+Current = LineSource | Dipole
+Source = PlaneWave | GaussianBeam | Current

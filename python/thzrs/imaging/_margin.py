@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from thzrs.base import MAX_POSITIONS, PathLike, Reals, checks, coordinates, formats
 from thzrs.errors import InputError
-from thzrs.fdtd import GaussianBeam, LineSource, Scene, Simulation
+from thzrs.fdtd import Current, GaussianBeam, Scene, Simulation
 from thzrs.imaging._align import aligned
 from thzrs.imaging._crop import cropped, needed_width, on_grid
 from thzrs.signals import Trace
@@ -124,7 +124,7 @@ def _clock(simulation: Simulation) -> object:
 def _comparable(simulations: list[Simulation], width: float | None) -> list[Simulation]:
     """The simulations on one grid, and cropped to one width."""
     source = simulations[0].source
-    if isinstance(source, LineSource):
+    if isinstance(source, Current):
         raise InputError("A line source has no reflected pulse. Use a PlaneWave or a GaussianBeam.")
     if any(_clock(simulation) != _clock(simulations[0]) for simulation in simulations):
         raise InputError(

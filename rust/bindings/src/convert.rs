@@ -9,6 +9,8 @@ use thzrs::{Error, Medium, Polarization, Precision};
 pyo3::import_exception!(thzrs.errors, InputError);
 pyo3::import_exception!(thzrs.errors, DivergenceError);
 
+pub type Pair = [f64; 2];
+
 /// Turns the crate's errors into the package's exceptions.
 pub trait OrRaise<T> {
     fn or_raise(self) -> PyResult<T>;

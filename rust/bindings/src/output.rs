@@ -6,10 +6,11 @@ use pyo3::types::PyDict;
 use thzrs::{Field, Output, Plan, Recording, Trace};
 
 /// dx, dt, graded, shape, steps and memory.
-pub type PlanSpec = (f64, f64, bool, (usize, usize), Option<usize>, f64);
+pub type PlanSpec = (f64, f64, bool, Vec<usize>, Option<usize>, f64);
 
 pub fn plan(plan: &Plan) -> PlanSpec {
-    (plan.dx, plan.dt, plan.graded, plan.shape.into(), plan.steps, plan.memory)
+    let shape = plan.z_cells.into_iter().chain(plan.shape).collect();
+    (plan.dx, plan.dt, plan.graded, shape, plan.steps, plan.memory)
 }
 
 fn time(trace: &Trace) -> Vec<f64> {

@@ -1,11 +1,9 @@
 //! The Courant–Friedrichs–Lewy (CFL) limit on the time step, for the least ε∞.
 //!
 //! ```text
-//! Δt ≤ Δx·√(ε∞/2)/c        in two dimensions
+//! Δt ≤ Δx·√(ε∞/D)/c        in D dimensions
 //! Δt ≤ Δx·√(ε∞ − s²)/c     for a plane wave with s = n₀ sin θ, stepped along y alone
 //! ```
-
-use std::f64::consts::SQRT_2;
 
 use crate::constants::LIGHT_SPEED;
 use crate::error::{Result, ensure};
@@ -45,7 +43,8 @@ pub(super) fn cfl_limit(simulation: &Simulation, thinnest: f64) -> Result<(f64, 
     let place =
         |eps: f64| if eps == 1.0 { " in air".into() } else { format!(" where eps_inf = {eps}") };
     let along_depth = (on_line - tangential * tangential).sqrt();
-    let in_plane = thinnest.sqrt() / SQRT_2;
+    let dimensions: f64 = if simulation.z().is_some() { 3.0 } else { 2.0 };
+    let in_plane = thinnest.sqrt() / dimensions.sqrt();
     Ok(if steep || (simulation.scene().is_some() && in_plane <= along_depth * (1.0 + 1e-12)) {
         (in_plane / LIGHT_SPEED, place(thinnest))
     } else if tangential == 0.0 {

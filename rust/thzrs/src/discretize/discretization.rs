@@ -7,7 +7,9 @@ use super::sampling::Sampling;
 use super::yee_grid::{Axis, Grid, Margins, Ruler};
 use crate::constants::LIGHT_SPEED;
 use crate::error::{Error, Result, hertz, metres, seconds};
-use crate::model::{Polarization, Scene, Simulation, check, last_snapshot, probe_depths};
+use crate::model::{
+    Polarization, Scene, Simulation, SourceKind, check, last_snapshot, probe_depths,
+};
 use crate::tmm::normal_index;
 
 /// The most cells along an axis, and the most steps, that can be counted safely.
@@ -41,7 +43,20 @@ fn axis(
             metres(dx)
         )));
     }
-    let staggered = simulation.source.polarization == Polarization::Tm;
+    let staggered = simulation.source.polarization == Polarization::Tm && name != "z";
+    // In three dimensions cells are dear, so an axis has only the margins that its source needs.
+    // Rows come in blocks, and so do a plane wave's auxiliary grids along y.
+    let margins = match (simulation.z(), simulation.source.kind, name) {
+        (None, ..) | (_, SourceKind::Plane { .. }, "x" | "y") => margins,
+        (_, kind, _) => Margins {
+            total_field: if simulation.source.angle().is_some() { margins.total_field } else { 0 },
+            scattered_field: match (kind, name) {
+                (SourceKind::Beam { .. }, "y") => margins.scattered_field,
+                _ => 0,
+            },
+            multiple: if name == "x" { margins.multiple } else { 1 },
+        },
+    };
     Ok(Axis::new(ruler, extent, margins, simulation.pml_cells, staggered))
 }
 
@@ -112,8 +127,11 @@ impl Discretization {
             }
             let regions = scene.layers().chain(scene.included());
             let eps = regions.map(|region| region.medium.eps_inf()).fold(0.0, f64::max);
-            let crossing = optical(dx * (x.cells as f64).hypot(y.cells as f64), eps);
-            (Grid { x: Some(x), y, dx, dt }, crossing)
+            let z = scene.z.map(|z| axis("z", Ruler::even(dx), z, simulation, (dx, margins)));
+            let (z, diagonal) = (z.transpose()?, (x.cells as f64).hypot(y.cells as f64));
+            let diagonal = z.as_ref().map_or(diagonal, |z| diagonal.hypot(z.cells as f64));
+            let crossing = optical(dx * diagonal, eps);
+            (Grid { x: Some(x), y, z, dx, dt }, crossing)
         } else {
             let ruler = Ruler::graded(dx, &stack.interfaces(), &resolution.densities);
             let extent = probe_depths(&simulation.monitors)
@@ -123,7 +141,7 @@ impl Discretization {
             let squared = simulation.tangential().powi(2);
             let eps = media.map(|(m, d)| (m.eps_inf() - squared) / (d * d)).fold(0.0, f64::max);
             let crossing = optical(dx * y.cells as f64, eps);
-            (Grid { x: None, y, dx, dt }, crossing)
+            (Grid { x: None, y, z: None, dx, dt }, crossing)
         };
         let pulse = &simulation.source.pulse;
         let awaited = last_snapshot(&simulation.monitors).map_or(0.0, |t| t - pulse.start);

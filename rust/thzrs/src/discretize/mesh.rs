@@ -1,22 +1,26 @@
 //! The media and the CPML of every node.
 
 use std::f64::consts::TAU;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
 use super::discretization::Discretization;
+use super::media_3d::Voxels;
 use super::yee_grid::{Axis, Grid};
 use super::{media_1d, media_2d};
 use crate::constants::LIGHT_SPEED;
 use crate::engine::{
-    BLOCK, Component, Cpml, Real, Row, RowCpml, Strip, SubpixelPair, TimeStep, medium_at,
+    BLOCK, Component, Cpml, Plane, PlaneCpml, Real, Row, RowCpml, Strip, SubpixelPair, TimeStep,
+    medium_at,
 };
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::math::PoleResidue;
 use crate::model::Simulation;
 
 /// The media and CPML of a grid, in the engine's rows.
+///
+/// Of a 3-D grid it holds the section at the first z, through which a plane wave finds the layers.
 pub(crate) struct Mesh {
     pub grid: Grid,
     pub time_step: TimeStep,
@@ -26,6 +30,7 @@ pub(crate) struct Mesh {
     pairs: Vec<Vec<SubpixelPair>>,
     pub x_cpml: Option<Cpml>,
     pub y_cpml: Cpml,
+    pub z_cpml: Option<Cpml>,
 }
 
 impl Mesh {
@@ -37,9 +42,10 @@ impl Mesh {
         let grid = discretization.grid.clone();
         let time_step = TimeStep { dt: grid.dt, courant: LIGHT_SPEED * grid.dt / grid.dx };
         let (polarization, tangential) = (simulation.source.polarization, simulation.tangential());
-        let (strips, pairs): (Vec<_>, _) = if let (Some(scene), Some(x)) =
-            (simulation.scene(), &grid.x)
-        {
+        let (strips, pairs): (Vec<_>, _) = if let Some(voxels) = Voxels::new(simulation, &grid) {
+            let row = |y| (Component::OF_2D.map(|each| voxels.strip(each, y, 0)), Vec::new());
+            (0..grid.y.cells).into_par_iter().map(row).unzip()
+        } else if let (Some(scene), Some(x)) = (simulation.scene(), &grid.x) {
             media_2d::rows(scene, &grid, x, polarization, cancel)?.into_iter().unzip()
         } else {
             let densities = &discretization.resolution.densities;
@@ -62,7 +68,7 @@ impl Mesh {
         let Some(x) = &grid.x else {
             let ends = [0, grid.y.cells - 1].map(|cell| least(&strips[0], cell).sqrt());
             let y_cpml = cpml(&grid.y, ends, 0.0);
-            return Ok(Self { grid, time_step, strips, pairs, x_cpml: None, y_cpml });
+            return Ok(Self { grid, time_step, strips, pairs, x_cpml: None, y_cpml, z_cpml: None });
         };
         // A slab must stretch alike all along its length, so each suits its thinnest medium.
         let sides = [0, x.cells - 1]
@@ -76,7 +82,8 @@ impl Mesh {
         // Far enough below the band that even a trace's offset drains away.
         let alpha_dt = 0.02 * TAU * simulation.source.pulse.band.0 * grid.dt;
         let (x_cpml, y_cpml) = (Some(cpml(x, sides, alpha_dt)), cpml(&grid.y, ends, alpha_dt));
-        Ok(Self { grid, time_step, strips, pairs, x_cpml, y_cpml })
+        let z_cpml = grid.z.as_ref().map(|z| cpml(z, [sides[0].min(sides[1]); 2], alpha_dt));
+        Ok(Self { grid, time_step, strips, pairs, x_cpml, y_cpml, z_cpml })
     }
 
     /// Whether every row holds one medium for each field, so that nothing is scattered.
@@ -112,5 +119,22 @@ impl Mesh {
             Row::new(blocks, strips, &self.pairs[index], self.time_step, cpml)
         };
         self.strips.par_iter().enumerate().with_min_len(64).map(row).collect()
+    }
+
+    /// The planes of constant y of a 3-D grid.
+    pub fn planes<T: Real>(&self, voxels: &Voxels, cancel: &AtomicBool) -> Result<Vec<Plane<T>>> {
+        let (Some(x), Some(z)) = (&self.x_cpml, &self.z_cpml) else {
+            unreachable!("a 3-D grid has a CPML along each axis");
+        };
+        let electric_first = !voxels.electric[0].is_whole_step();
+        let plane = |y: usize| {
+            if cancel.load(Ordering::Relaxed) {
+                return Err(Error::Cancelled);
+            }
+            let row = |z| voxels.electric.map(|component| voxels.strip(component, y, z));
+            let cpml = PlaneCpml { x, y: (&self.y_cpml, y), z };
+            Ok(Plane::new((0..self.grid.planes()).map(row), electric_first, self.time_step, cpml))
+        };
+        (0..self.grid.y.cells).into_par_iter().map(plane).collect()
     }
 }

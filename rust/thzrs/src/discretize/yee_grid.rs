@@ -131,11 +131,12 @@ impl Axis {
     }
 }
 
-/// A 2-D grid, or a 1-D one with no x.
+/// A 3-D grid, a 2-D one with no z, or a 1-D one with no x either.
 #[derive(Debug, Clone)]
 pub(crate) struct Grid {
     pub x: Option<Axis>,
     pub y: Axis,
+    pub z: Option<Axis>,
     pub dx: f64,
     pub dt: f64,
 }
@@ -144,6 +145,11 @@ impl Grid {
     /// The cells along y and along x.
     pub fn cells(&self) -> [usize; 2] {
         [self.y.cells, self.x.as_ref().map_or(1, |x| x.cells)]
+    }
+
+    /// The cells along z, of which a grid with no z has one.
+    pub fn planes(&self) -> usize {
+        self.z.as_ref().map_or(1, |z| z.cells)
     }
 
     /// The engine's rows, and the cells in each.
@@ -161,9 +167,10 @@ impl Grid {
         }
     }
 
+    /// In the first plane of z.
     pub fn lattice(&self, component: Component, x: Nodes, y: Nodes, sink: Sink) -> Lattice {
         let (component, rows, columns) = self.locate(component, x, y);
-        Lattice { component, rows, columns, sink }
+        Lattice { component, rows, columns, planes: Nodes::consecutive(0, 1), sink }
     }
 
     /// Nodes across the whole extent, or the only one of a 1-D grid.

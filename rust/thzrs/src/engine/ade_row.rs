@@ -9,7 +9,7 @@ use super::ade::{group, pole_update, resonance_update};
 use super::ranges::overlap;
 use super::simd::{BLOCK, Block, Real, load, packs, store};
 use super::strip::{Strip, medium_at};
-use super::yee::Curl;
+use super::yee::Drive;
 
 enum Coefficients<T> {
     /// One medium.
@@ -129,13 +129,13 @@ impl<T: Real> Ade<T> {
 
     /// Advances `field` and its auxiliary fields by one step over the blocks `span`.
     #[inline(always)]
-    pub fn advance<S: Simd, const N: usize>(
+    pub fn advance<S: Simd>(
         &self,
         simd: S,
         span: &Range<usize>,
         field: &mut [Block<T>],
         aux: &mut [Block<T>],
-        curl: Curl<T, N>,
+        curl: impl Drive<T>,
     ) {
         let first = self.stretches.partition_point(|stretch| stretch.blocks.end <= span.start);
         for stretch in &self.stretches[first..] {
@@ -144,13 +144,13 @@ impl<T: Real> Ade<T> {
             let (q, terms) = (&mut aux[stretch.aux_of(&blocks)], stretch.terms);
             match &stretch.coefficients {
                 Coefficients::Uniform(set) => match (terms.poles, terms.resonances) {
-                    (0, 0) => uniform::<T, S, N, 0, 0>(simd, set, field, q, curl),
-                    (1, 0) => uniform::<T, S, N, 1, 0>(simd, set, field, q, curl),
-                    (2, 0) => uniform::<T, S, N, 2, 0>(simd, set, field, q, curl),
-                    (3, 0) => uniform::<T, S, N, 3, 0>(simd, set, field, q, curl),
-                    (4, 0) => uniform::<T, S, N, 4, 0>(simd, set, field, q, curl),
-                    (0, 1) => uniform::<T, S, N, 0, 1>(simd, set, field, q, curl),
-                    _ => uniform::<T, S, N, 0, ANY>(simd, set, field, q, curl),
+                    (0, 0) => uniform::<T, S, 0, 0>(simd, set, field, q, curl),
+                    (1, 0) => uniform::<T, S, 1, 0>(simd, set, field, q, curl),
+                    (2, 0) => uniform::<T, S, 2, 0>(simd, set, field, q, curl),
+                    (3, 0) => uniform::<T, S, 3, 0>(simd, set, field, q, curl),
+                    (4, 0) => uniform::<T, S, 4, 0>(simd, set, field, q, curl),
+                    (0, 1) => uniform::<T, S, 0, 1>(simd, set, field, q, curl),
+                    _ => uniform::<T, S, 0, ANY>(simd, set, field, q, curl),
                 },
                 Coefficients::Mixed(sets) => {
                     let skipped = (blocks.start - stretch.blocks.start) * (1 + 2 * terms.count());
@@ -159,16 +159,38 @@ impl<T: Real> Ade<T> {
             }
         }
     }
+
+    /// The same for one block that is held apart.
+    #[inline(always)]
+    pub fn advance_block<S: Simd>(
+        &self,
+        simd: S,
+        block: usize,
+        field: &mut Block<T>,
+        aux: &mut [Block<T>],
+        curl: &Block<T>,
+    ) {
+        let stretch = self.stretch_of(block);
+        let (field, curl) = (std::slice::from_mut(field), std::slice::from_ref(curl));
+        let (q, terms) = (&mut aux[stretch.aux_of(&(block..block + 1))], stretch.terms);
+        match &stretch.coefficients {
+            Coefficients::Uniform(set) => uniform::<T, S, 0, ANY>(simd, set, field, q, curl),
+            Coefficients::Mixed(sets) => {
+                let skipped = (block - stretch.blocks.start) * (1 + 2 * terms.count());
+                mixed(simd, &sets[skipped..], terms, field, q, curl);
+            }
+        }
+    }
 }
 
 /// `E⁺ = E + factor·curl − Σ ΔQ`, for one medium.
 #[inline(always)]
-fn uniform<T: Real, S: Simd, const N: usize, const POLES: usize, const RESONANCES: usize>(
+fn uniform<T: Real, S: Simd, const POLES: usize, const RESONANCES: usize>(
     simd: S,
     medium: &Uniform<T>,
     field: &mut [Block<T>],
     q: &mut [Block<T>],
-    curl: Curl<T, N>,
+    curl: impl Drive<T>,
 ) {
     let medium = Registers::<T, S, POLES, RESONANCES>::new(simd, medium);
     let (count, mut rest) = (group::<T, S>(RESONANCES == ANY), q);
@@ -191,13 +213,13 @@ fn uniform<T: Real, S: Simd, const N: usize, const POLES: usize, const RESONANCE
 
 /// The same with coefficients for each cell.
 #[inline(always)]
-fn mixed<T: Real, S: Simd, const N: usize>(
+fn mixed<T: Real, S: Simd>(
     simd: S,
     sets: &[Block<T>],
     terms: Terms,
     field: &mut [Block<T>],
     q: &mut [Block<T>],
-    curl: Curl<T, N>,
+    curl: impl Drive<T>,
 ) {
     let count = terms.count();
     for (block, values) in field.iter_mut().enumerate() {

@@ -15,7 +15,7 @@ use pulp::Simd;
 
 use super::ranges::overlap;
 use super::simd::{BLOCK, Block, Real, load, packs, store};
-use super::yee::{Curl, Derivative};
+use super::yee::{Curl, Derivative, Drive};
 
 /// The power of depth by which σ grows.
 const GRADING: i32 = 4;
@@ -61,11 +61,16 @@ impl Cpml {
             .collect()
     }
 
-    /// The blocks that hold each slab, on an axis of `blocks` blocks.
-    pub fn blocks(&self, blocks: usize) -> Vec<Range<usize>> {
+    /// Where the blocks between the slabs begin and end, on an axis of `blocks` blocks.
+    pub fn inner_blocks(&self, blocks: usize) -> [usize; 2] {
         let near = self.faces[0] as usize / BLOCK + 1;
-        let far = self.faces[1] as usize / BLOCK;
-        [0..near, far.max(near)..blocks].into_iter().filter(|part| !part.is_empty()).collect()
+        [near, (self.faces[1] as usize / BLOCK).clamp(near, blocks)]
+    }
+
+    /// The blocks that hold each slab.
+    pub fn blocks(&self, blocks: usize) -> Vec<Range<usize>> {
+        let [near, far] = self.inner_blocks(blocks);
+        [0..near, far..blocks].into_iter().filter(|part| !part.is_empty()).collect()
     }
 }
 

@@ -51,17 +51,19 @@ pub(crate) struct Lattice {
     pub component: Component,
     pub rows: Nodes,
     pub columns: Nodes,
+    /// Along z. A grid with no z has the one plane 0.
+    pub planes: Nodes,
     pub sink: Sink,
 }
 
 impl Lattice {
     pub fn nodes(&self) -> usize {
-        self.rows.count * self.columns.count
+        self.planes.count * self.rows.count * self.columns.count
     }
 
     /// The bytes that it holds after `steps` steps.
     pub fn bytes(&self, steps: f64) -> f64 {
-        let nodes = self.rows.count as f64 * self.columns.count as f64;
+        let nodes = self.planes.count as f64 * self.rows.count as f64 * self.columns.count as f64;
         8.0 * match &self.sink {
             Sink::Every(every) => nodes * steps / *every as f64,
             Sink::At(at) => nodes * at.len() as f64,
@@ -80,10 +82,12 @@ impl Lattice {
         }
     }
 
-    /// The real values in the running DFT of one row, if it has one.
+    /// The real values in the running DFT at one depth, if it has one.
     pub fn dft_values(&self) -> usize {
         match &self.sink {
-            Sink::Dft { omega_dt, .. } => 2 * omega_dt.len() * self.columns.count,
+            Sink::Dft { omega_dt, .. } => {
+                2 * omega_dt.len() * self.planes.count * self.columns.count
+            }
             _ => 0,
         }
     }

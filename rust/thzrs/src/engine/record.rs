@@ -1,6 +1,6 @@
 //! Recording raw grid values from inside the schedule.
 //!
-//! Each row writes its own nodes of a lattice to its own buffer, so no two threads share one. The
+//! Each level writes its own nodes of a lattice to its own buffer, so no two threads share one. The
 //! buffers are gathered in a fixed order when a segment ends.
 
 use std::ops::Range;
@@ -14,7 +14,7 @@ use super::simd::{BLOCK, Real};
 /// A lattice and what it has gathered.
 pub(crate) struct Record {
     pub lattice: Lattice,
-    /// By sample, row and column. The sums of a DFT stay in the rows' buffers instead.
+    /// By sample, z, y and x. The sums of a DFT stay in the levels' buffers instead.
     pub values: Vec<f64>,
     /// For each step of the segment, its number among those that are sampled.
     samples: Vec<Option<usize>>,
@@ -48,40 +48,55 @@ impl Record {
         }
     }
 
-    /// The length of a row's buffer during the segment.
+    /// The length of a level's buffer during the segment.
     pub fn buffer_length(&self) -> usize {
         match self.lattice.sink {
             Sink::Dft { .. } => self.lattice.dft_values(),
-            _ => self.sampled * self.lattice.columns.count,
+            _ => self.sampled * self.lattice.planes.count * self.lattice.columns.count,
         }
     }
 
-    /// Takes a row's nodes within `span`, after update number `step` of the segment.
+    /// Whether it takes a sample after update number `step` of the segment.
     #[inline(always)]
-    pub fn take<T: Real>(&self, span: &Range<usize>, field: &[T], buffer: &mut [f64], step: usize) {
+    pub fn wants(&self, step: usize) -> bool {
+        self.samples[step].is_some()
+    }
+
+    /// Takes the nodes within some blocks of a row after that update. The row lies in the plane
+    /// with this number in the lattice, and `field` gives the value in each of its cells.
+    #[inline(always)]
+    pub fn take<T: Real>(
+        &self,
+        blocks: &Range<usize>,
+        plane: usize,
+        field: impl Fn(usize) -> T,
+        buffer: &mut [f64],
+        step: usize,
+    ) {
         let Some(sample) = self.samples[step] else { return };
-        let columns = self.lattice.columns;
-        let nodes = columns.before(span.start * BLOCK)..columns.before(span.end * BLOCK);
-        let value = |node: usize| -> f64 { field[columns.start + node * columns.stride].into() };
+        let (columns, planes) = (self.lattice.columns, self.lattice.planes.count);
+        let nodes = columns.before(blocks.start * BLOCK)..columns.before(blocks.end * BLOCK);
+        let value = |node: usize| -> f64 { field(columns.start + node * columns.stride).into() };
         if let Sink::Dft { omega_dt, .. } = &self.lattice.sink {
             let phasors = &self.phasors[sample * omega_dt.len()..][..omega_dt.len()];
-            let sums: &mut [[f64; 2]] = buffer.as_chunks_mut().0;
+            let sums = &mut buffer.as_chunks_mut().0[plane * columns.count * omega_dt.len()..];
             for node in nodes {
                 dft_update(&mut sums[node * omega_dt.len()..], value(node), phasors);
             }
         } else {
-            nodes.for_each(|node| buffer[sample * columns.count + node] = value(node));
+            let line = &mut buffer[(sample * planes + plane) * columns.count..];
+            nodes.for_each(|node| line[node] = value(node));
         }
     }
 
-    /// Gathers the rows' buffers at the end of a segment, and empties them.
+    /// Gathers the levels' buffers at the end of a segment, and empties them.
     pub fn gather(&mut self, buffers: &mut [Vec<f64>]) {
         if matches!(self.lattice.sink, Sink::Dft { .. }) {
             return;
         }
-        let width = self.lattice.columns.count;
+        let (width, planes) = (self.lattice.columns.count, self.lattice.planes.count);
         for sample in 0..self.sampled {
-            let nodes = buffers.iter().flat_map(|buffer| &buffer[sample * width..][..width]);
+            let nodes = lines(buffers, sample * planes..(sample + 1) * planes, width).flatten();
             match &self.lattice.sink {
                 Sink::Weighted(weights) => {
                     self.values.push(nodes.zip(weights).map(|(node, weight)| node * weight).sum());
@@ -91,4 +106,22 @@ impl Record {
         }
         buffers.fill(Vec::new());
     }
+
+    /// All that it has gathered. A DFT is by z, y, x, frequency and real or imaginary part.
+    pub fn finish(&mut self, buffers: &[Vec<f64>]) -> Vec<f64> {
+        let (planes, sums) = (self.lattice.planes.count, self.lattice.dft_values());
+        let mut values = std::mem::take(&mut self.values);
+        values.reserve_exact(sums * buffers.len());
+        lines(buffers, 0..planes, sums / planes).for_each(|line| values.extend(line));
+        values
+    }
+}
+
+/// Some lines of `width` values from each buffer, with the buffers taking turns.
+fn lines(
+    buffers: &[Vec<f64>],
+    numbers: Range<usize>,
+    width: usize,
+) -> impl Iterator<Item = &[f64]> {
+    numbers.flat_map(move |k| buffers.iter().map(move |buffer| &buffer[k * width..][..width]))
 }

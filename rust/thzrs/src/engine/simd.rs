@@ -87,34 +87,72 @@ pub(crate) fn load_next<T: Real, S: Simd>(pair: &[Block<T>; 2], pack: usize) -> 
 /// The last lane of `before`, and then all but the last of `pack`.
 #[inline(always)]
 pub(crate) fn slide<T: Real, S: Simd>(simd: S, before: T::Pack<S>, pack: T::Pack<S>) -> T::Pack<S> {
+    straddle::<T, S, false>(simd, before, pack)
+}
+
+/// All but the first lane of `pack`, and then the first of `after`.
+#[inline(always)]
+pub(crate) fn slide_back<T: Real, S: Simd>(
+    simd: S,
+    pack: T::Pack<S>,
+    after: T::Pack<S>,
+) -> T::Pack<S> {
+    straddle::<T, S, true>(simd, pack, after)
+}
+
+/// A register's worth of two neighbours, from the second lane of `low` if `EARLY` or else its last.
+#[inline(always)]
+fn straddle<T: Real, S: Simd, const EARLY: bool>(
+    simd: S,
+    low: T::Pack<S>,
+    high: T::Pack<S>,
+) -> T::Pack<S> {
     // Left to itself the compiler goes through memory, and stalls on the two fresh stores.
     #[cfg(target_arch = "x86_64")]
     {
         use bytemuck::cast;
         let (simd, single): (&dyn std::any::Any, _) = (&simd, size_of::<T>() == 4);
         if let Some(pulp::x86::V3 { avx2, .. }) = simd.downcast_ref() {
-            let middle = avx2._mm256_permute2x128_si256::<0x21>(cast(before), cast(pack));
-            return cast(match single {
-                true => avx2._mm256_alignr_epi8::<12>(cast(pack), middle),
-                false => avx2._mm256_alignr_epi8::<8>(cast(pack), middle),
+            let middle = avx2._mm256_permute2x128_si256::<0x21>(cast(low), cast(high));
+            return cast(match (EARLY, single) {
+                (true, true) => avx2._mm256_alignr_epi8::<4>(middle, cast(low)),
+                (true, false) => avx2._mm256_alignr_epi8::<8>(middle, cast(low)),
+                (false, true) => avx2._mm256_alignr_epi8::<12>(cast(high), middle),
+                (false, false) => avx2._mm256_alignr_epi8::<8>(cast(high), middle),
             });
         }
         if let Some(pulp::x86::V4 { avx512f, .. }) = simd.downcast_ref() {
-            return cast(match single {
-                true => avx512f._mm512_alignr_epi32::<15>(cast(pack), cast(before)),
-                false => avx512f._mm512_alignr_epi32::<14>(cast(pack), cast(before)),
+            return cast(match (EARLY, single) {
+                (true, true) => avx512f._mm512_alignr_epi32::<1>(cast(high), cast(low)),
+                (true, false) => avx512f._mm512_alignr_epi32::<2>(cast(high), cast(low)),
+                (false, true) => avx512f._mm512_alignr_epi32::<15>(cast(high), cast(low)),
+                (false, false) => avx512f._mm512_alignr_epi32::<14>(cast(high), cast(low)),
             });
         }
     }
     let _ = simd;
-    let (mut slid, both) = ([pack], [before, pack]);
+    let (mut slid, both) = ([high], [low, high]);
     let (into, from): (&mut [T], &[T]) =
         (bytemuck::cast_slice_mut(&mut slid), bytemuck::cast_slice(&both));
-    let count = into.len();
+    let first = if EARLY { 1 } else { into.len() - 1 };
     for (lane, value) in into.iter_mut().enumerate() {
-        *value = from[count - 1 + lane];
+        *value = from[first + lane];
     }
     slid[0]
+}
+
+/// The sum of the squares of some values, in an order that no instruction set changes.
+pub(crate) fn squares<'a, T: Real>(blocks: impl IntoIterator<Item = &'a Block<T>>) -> f64 {
+    let mut sums = [0.0; BLOCK];
+    for block in blocks {
+        for (sum, &value) in sums.iter_mut().zip(block) {
+            // Tiny values are dropped before they can square to a slow subnormal.
+            let value: f64 = value.into();
+            let value = if value.abs() < 1e-100 { 0.0 } else { value };
+            *sum += value * value;
+        }
+    }
+    sums.iter().sum()
 }
 
 /// By its bits, so that skipping it cannot even change the sign of a zero.

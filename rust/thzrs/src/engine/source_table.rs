@@ -1,56 +1,116 @@
 //! What the sources add to the fields, tabulated a segment of steps ahead.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::ranges::overlap;
 use super::simd::{BLOCK, Real};
+use super::yee::Component;
 
-/// Steps whose values lie side by side. A time tile then reads the table as a few plain streams.
-const GROUP: usize = 8;
-
-/// One value for each step of a segment and each slot. A slot feeds one node.
+/// One value for each step of a segment and each slot. A slot feeds one node, or one line along z.
 pub(crate) struct SourceTable<T> {
     width: usize,
-    values: Vec<[T; GROUP]>,
-    /// Whether each slot has been given a value other than zero in this segment.
+    /// A slot's values for 2 to this power of steps lie side by side.
+    grouping: u32,
+    values: Vec<T>,
+    /// Whether each slot has been given a value other than zero in this segment, and any has.
     active: Vec<bool>,
+    sounding: bool,
 }
 
 impl<T: Real> SourceTable<T> {
+    /// For 1-D and 2-D grids, whose time tiles then read it as a few plain streams.
     pub fn new(width: usize) -> Self {
-        Self { width, values: Vec::new(), active: vec![false; width] }
+        Self { grouping: 3, ..Self::by_step(width) }
+    }
+
+    /// For 3-D grids, whose rows add many slots at once.
+    pub fn by_step(width: usize) -> Self {
+        Self { width, grouping: 0, values: Vec::new(), active: vec![false; width], sounding: false }
     }
 
     /// Empties the table for a segment of `steps` steps.
     pub fn clear(&mut self, steps: usize) {
-        if self.active.contains(&true) {
+        if std::mem::take(&mut self.sounding) {
             self.values.clear();
             self.active.fill(false);
         }
-        self.values.resize(steps.div_ceil(GROUP) * self.width, [T::zeroed(); GROUP]);
+        self.values.resize(steps.next_multiple_of(1 << self.grouping) * self.width, T::zeroed());
+    }
+
+    #[inline(always)]
+    fn index(&self, step: usize, slot: usize) -> usize {
+        let (group, within) = (step >> self.grouping, step & ((1 << self.grouping) - 1));
+        ((group * self.width + slot) << self.grouping) + within
     }
 
     #[inline(always)]
     pub fn get(&self, step: usize, slot: usize) -> T {
-        self.values[step / GROUP * self.width + slot][step % GROUP]
+        self.values[self.index(step, slot)]
+    }
+
+    /// An injection's values from a table that is [by step](Self::by_step), unless it is silent.
+    #[inline(always)]
+    pub fn slots(&self, step: usize, injection: &Injection) -> Option<&[T]> {
+        debug_assert_eq!(self.grouping, 0);
+        let first = step * self.width + injection.slot;
+        self.sounding.then(|| &self.values[first..][..injection.cells.len()])
     }
 
     #[inline]
     pub fn set(&mut self, step: usize, slot: usize, value: f64) {
-        let value = T::of(value);
+        let (value, index) = (T::of(value), self.index(step, slot));
         if value != T::zeroed() {
-            self.values[step / GROUP * self.width + slot][step % GROUP] = value;
-            self.active[slot] = true;
+            self.values[index] = value;
+            (self.active[slot], self.sounding) = (true, true);
         }
     }
 
     /// Sets the slots from `first` on.
     pub fn set_many(&mut self, step: usize, first: usize, values: impl Iterator<Item = f64>) {
-        let slots = &mut self.values[step / GROUP * self.width..][first..self.width];
-        for ((slot, active), value) in slots.iter_mut().zip(&mut self.active[first..]).zip(values) {
-            slot[step % GROUP] = T::of(value);
-            *active |= slot[step % GROUP] != T::zeroed();
+        let (start, mut any) = (self.index(step, first), false);
+        let slots = self.values[start..].iter_mut().step_by(1 << self.grouping);
+        for ((slot, active), value) in slots.zip(&mut self.active[first..]).zip(values) {
+            *slot = T::of(value);
+            *active |= *slot != T::zeroed();
+            any |= *active;
         }
+        self.sounding |= any;
+    }
+}
+
+/// An [`Injection`] and where it acts.
+pub(crate) struct SourceTerm {
+    pub row: usize,
+    pub component: Component,
+    pub injection: Injection,
+    /// `None` drives every z alike.
+    pub along_z: Option<AlongZ>,
+}
+
+/// The weights of a source term in the planes of constant z, from the plane `first` on.
+#[derive(Clone)]
+pub(crate) struct AlongZ {
+    pub first: usize,
+    pub weights: Arc<[f64]>,
+}
+
+impl SourceTerm {
+    /// One that is uniform along z.
+    pub fn new(row: usize, component: Component, injection: Injection) -> Self {
+        Self { row, component, injection, along_z: None }
+    }
+
+    /// The planes that it drives, out of `all`.
+    pub fn planes(&self, all: usize) -> Range<usize> {
+        self.along_z.as_ref().map_or(0..all, |z| z.first..(z.first + z.weights.len()).min(all))
+    }
+
+    /// Its weight in a plane, if it drives that.
+    #[inline(always)]
+    pub fn weight(&self, plane: usize) -> Option<f64> {
+        let Some(AlongZ { first, weights }) = &self.along_z else { return Some(1.0) };
+        weights.get(plane.wrapping_sub(*first)).copied()
     }
 }
 

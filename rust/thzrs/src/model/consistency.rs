@@ -21,7 +21,7 @@ pub(crate) fn check(simulation: &Simulation) -> Result<()> {
     );
     let kind = simulation.source.kind;
     ensure!(
-        matches!(kind, SourceKind::Line { .. }) || simulation.stack().ambient().is_lossless(),
+        simulation.source.angle().is_none() || simulation.stack().ambient().is_lossless(),
         "A plane wave or a beam cannot start in a lossy ambient, or one with any pole. Use a \
          constant, lossless ambient, and make that material the first layer."
     );
@@ -41,6 +41,26 @@ pub(crate) fn check(simulation: &Simulation) -> Result<()> {
     ensure!(
         simulation.graded != Some(true),
         "Only a Stack can have graded cells. Leave graded out for a Scene."
+    );
+    if let SourceKind::Dipole { position: [x, y, z], .. } = kind {
+        ensure!(
+            scene.z.is_some(),
+            "A dipole is a point in three dimensions. Give the scene a range of z, or use a line \
+             source."
+        );
+        let ranges = [scene.x, scene.y].into_iter().chain(scene.z);
+        ensure!(
+            ranges.zip([x, y, z]).all(|([low, high], at)| (low..=high).contains(&at)),
+            "The dipole at ({}, {}, {}) is outside the scene. Move it, or widen the scene.",
+            metres(x),
+            metres(y),
+            metres(z)
+        );
+        return Ok(());
+    }
+    ensure!(
+        scene.z.is_none() || !matches!(kind, SourceKind::Beam { .. }),
+        "A beam cannot light a 3-D scene. Use a plane wave or a dipole."
     );
     if let SourceKind::Line { position: [x, y] } = kind {
         ensure!(

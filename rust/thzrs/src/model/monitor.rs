@@ -16,7 +16,7 @@ pub(crate) struct Area {
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum MonitorKind {
-    Probe([f64; 2]),
+    Probe([f64; 2], Option<f64>),
     Snapshots { times: Vec<f64>, every: usize, fields: Vec<Field> },
     Steady { area: Area, flux: bool },
     CrossSections { area: Area, angles: Vec<f64> },
@@ -31,7 +31,12 @@ impl Monitor {
     ///
     /// On a stack `x` must be 0, and the component along y is not recorded.
     pub fn probe(position: [f64; 2]) -> Result<Self> {
-        Ok(Self(MonitorKind::Probe([finite("x", position[0])?, finite("y", position[1])?])))
+        Ok(Self(MonitorKind::Probe([finite("x", position[0])?, finite("y", position[1])?], None)))
+    }
+
+    /// All six fields at a point `[x, y, z]` of a 3-D scene, at every step.
+    pub fn probe_3d([x, y, z]: [f64; 3]) -> Result<Self> {
+        Ok(Self(MonitorKind::Probe([finite("x", x)?, finite("y", y)?], Some(finite("z", z)?))))
     }
 
     /// `fields` at every `every`th node of the extent, at the steps nearest to `times`. With no
@@ -131,7 +136,7 @@ impl Monitor {
 /// The depths that a 1-D grid must reach.
 pub(crate) fn probe_depths(monitors: &[Monitor]) -> impl Iterator<Item = f64> {
     monitors.iter().filter_map(|monitor| match monitor.0 {
-        MonitorKind::Probe([_, y]) => Some(y),
+        MonitorKind::Probe([_, y], _) => Some(y),
         _ => None,
     })
 }

@@ -5,7 +5,7 @@ use super::medium::Medium;
 use super::stack::Stack;
 use crate::error::{Result, interval};
 
-/// A two-dimensional structure: x runs along the surface and y is depth.
+/// A structure in two dimensions or three: x and z run along the surface, and y is depth.
 ///
 /// The CPML lies outside the extent, and whatever touches an edge carries on straight through it.
 #[derive(Debug, Clone, PartialEq)]
@@ -13,6 +13,7 @@ pub struct Scene {
     pub(crate) stack: Stack,
     pub(crate) x: [f64; 2],
     pub(crate) y: [f64; 2],
+    pub(crate) z: Option<[f64; 2]>,
     pub(crate) inclusions: Vec<Inclusion>,
 }
 
@@ -25,7 +26,13 @@ pub(crate) struct Region<'a> {
 impl Scene {
     /// The part of a stack within a range of x and one of y, in metres.
     pub fn new(stack: Stack, x: [f64; 2], y: [f64; 2]) -> Result<Self> {
-        Ok(Self { stack, x: interval("x", x)?, y: interval("y", y)?, inclusions: Vec::new() })
+        let (x, y) = (interval("x", x)?, interval("y", y)?);
+        Ok(Self { stack, x, y, z: None, inclusions: Vec::new() })
+    }
+
+    /// Gives it a range of z, so that it is solved in three dimensions.
+    pub fn z(self, z: [f64; 2]) -> Result<Self> {
+        Ok(Self { z: Some(interval("z", z)?), ..self })
     }
 
     /// Lays an inclusion over the stack and all earlier inclusions.

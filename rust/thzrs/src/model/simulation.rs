@@ -6,7 +6,7 @@ use super::scene::Scene;
 use super::source::{Source, SourceKind};
 use super::stack::Stack;
 
-/// What is simulated: a [`Stack`] on the 1-D solver, or a [`Scene`] on the 2-D one.
+/// What is simulated: a [`Stack`] on the 1-D solver, or a [`Scene`] on the 2-D or 3-D one.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Structure {
@@ -53,6 +53,7 @@ impl Simulation {
         if let Structure::Scene(scene) = &mut structure {
             scene.reach_past_last_interface();
         }
+        let solid = matches!(structure, Structure::Scene(Scene { z: Some(_), .. }));
         Self {
             structure,
             source,
@@ -61,7 +62,7 @@ impl Simulation {
             duration: None,
             decay: None,
             graded: None,
-            pml_cells: 20,
+            pml_cells: if solid { 10 } else { 20 },
             monitors: Vec::new(),
         }
     }
@@ -94,7 +95,7 @@ impl Simulation {
         Self { graded: Some(graded), ..self }
     }
 
-    /// The thickness of the CPML in cells, 20 by default.
+    /// The thickness of the CPML in cells: by default 20, or 10 in three dimensions.
     pub fn pml_cells(self, pml_cells: usize) -> Self {
         Self { pml_cells, ..self }
     }
@@ -110,6 +111,11 @@ impl Simulation {
             Structure::Scene(scene) => Some(scene),
             Structure::Stack(_) => None,
         }
+    }
+
+    /// The range of z, in three dimensions.
+    pub(crate) fn z(&self) -> Option<[f64; 2]> {
+        self.scene()?.z
     }
 
     pub(crate) fn stack(&self) -> &Stack {

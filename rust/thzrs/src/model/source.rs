@@ -4,7 +4,7 @@ use super::beam::{Waist, beam_angle, point};
 use super::pulse::Pulse;
 use super::receiver::Receiver;
 use super::stack::Polarization;
-use crate::error::{Result, ensure, incidence_angle, positive};
+use crate::error::{Result, ensure, finite, incidence_angle, positive};
 
 impl Waist {
     pub(super) fn checked(self) -> Result<Self> {
@@ -21,6 +21,7 @@ pub(crate) enum SourceKind {
     Plane { angle: f64 },
     Beam { angle: f64, focus: [f64; 2], waist: Waist },
     Line { position: [f64; 2] },
+    Dipole { position: [f64; 3], direction: [f64; 3] },
 }
 
 /// A pulse, and the wave that carries it. Angles are in radians, from +y toward +x.
@@ -88,17 +89,38 @@ impl Source {
         Ok(Self::new(pulse, SourceKind::Line { position: point("The position", position)? }))
     }
 
-    /// Sets the polarization, which is TE otherwise.
+    /// A short electric current at a point `[x, y, z]` of a 3-D scene. The pulse is its current
+    /// moment in ampere-metres, along `direction`, whose length does not matter.
+    pub fn dipole(
+        pulse: impl Into<Pulse>,
+        position: [f64; 3],
+        direction: [f64; 3],
+    ) -> Result<Self> {
+        position.iter().try_for_each(|&value| finite("The position", value).map(drop))?;
+        let length = direction[0].hypot(direction[1]).hypot(direction[2]);
+        ensure!(
+            length.is_normal(),
+            "The dipole's direction is {direction:?}, which points nowhere. Give a vector such as \
+             (0, 0, 1)."
+        );
+        let direction = direction.map(|part| part / length);
+        Ok(Self::new(pulse, SourceKind::Dipole { position, direction }))
+    }
+
+    /// Sets the polarization, which is TE otherwise. A dipole has a direction instead.
     #[must_use]
     pub fn polarization(self, polarization: Polarization) -> Self {
+        if matches!(self.kind, SourceKind::Dipole { .. }) {
+            return self;
+        }
         Self { polarization, ..self }
     }
 
-    /// The angle of incidence, which a line source lacks.
+    /// The angle of incidence, which a line source and a dipole lack.
     pub(crate) fn angle(&self) -> Option<f64> {
         match self.kind {
             SourceKind::Plane { angle } | SourceKind::Beam { angle, .. } => Some(angle),
-            SourceKind::Line { .. } => None,
+            SourceKind::Line { .. } | SourceKind::Dipole { .. } => None,
         }
     }
 }

@@ -14,6 +14,12 @@ pub(crate) fn physical_field(component: Component, polarization: Polarization) -
         (Polarization::Tm, Component::Fz) => (Field::Hz, 1.0 / VACUUM_IMPEDANCE),
         (Polarization::Tm, Component::Fx) => (Field::Ex, 1.0),
         (Polarization::Tm, Component::Fy) => (Field::Ey, -1.0),
+        (Polarization::Te, Component::Gz) => (Field::Hz, 1.0 / VACUUM_IMPEDANCE),
+        (Polarization::Te, Component::Gx) => (Field::Ex, -1.0),
+        (Polarization::Te, Component::Gy) => (Field::Ey, -1.0),
+        (Polarization::Tm, Component::Gz) => (Field::Ez, -1.0),
+        (Polarization::Tm, Component::Gx) => (Field::Hx, -1.0 / VACUUM_IMPEDANCE),
+        (Polarization::Tm, Component::Gy) => (Field::Hy, -1.0 / VACUUM_IMPEDANCE),
     }
 }
 
@@ -23,7 +29,7 @@ pub(crate) fn flanks(component: Component, x: Nodes, y: Nodes) -> Vec<[Nodes; 2]
     match component {
         Component::Fz => vec![[x, y]],
         Component::Fx => vec![[x, before(y)], [x, y]],
-        Component::Fy => vec![[before(x), y], [x, y]],
+        _ => vec![[before(x), y], [x, y]],
     }
 }
 
@@ -41,8 +47,10 @@ pub(crate) fn flank_lattices(
 
 /// The components that a grid has.
 pub(crate) fn components(grid: &Grid) -> &'static [Component] {
-    if grid.x.is_some() {
-        &[Component::Fz, Component::Fx, Component::Fy]
+    if grid.z.is_some() {
+        &Component::OF_3D
+    } else if grid.x.is_some() {
+        &Component::OF_2D
     } else {
         &[Component::Fz, Component::Fx]
     }

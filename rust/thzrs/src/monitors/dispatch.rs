@@ -5,7 +5,7 @@ use super::recording::Recording;
 use super::{cross_sections, dft_fields, flux, probe, snapshots};
 use crate::discretize::Discretization;
 use crate::engine::Lattice;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{Monitor, MonitorKind, Simulation};
 
 /// The lattices that each monitor needs.
@@ -16,7 +16,8 @@ pub(crate) fn lattices(
 ) -> Result<Vec<Vec<Lattice>>> {
     let (grid, polarization) = (&discretization.grid, simulation.source.polarization);
     let lattices = |monitor: &Monitor| match &monitor.0 {
-        MonitorKind::Probe(position) => probe::lattices(*position, grid),
+        MonitorKind::Probe(position, z) => probe::lattices(*position, *z, grid),
+        _ if grid.z.is_some() => Err(Error::Invalid("Only a probe can record a 3-D scene.".into())),
         MonitorKind::Snapshots { times, every, fields } => {
             Ok(snapshots::Request::new(times, *every, fields, polarization, grid, clock)?
                 .lattices(grid))
@@ -38,7 +39,7 @@ impl Readout<'_> {
     pub fn recordings(&self, records: Records) -> Result<Vec<Recording>> {
         let (grid, polarization) = (&self.discretization.grid, self.simulation.source.polarization);
         let recording = |monitor: &Monitor| match &monitor.0 {
-            MonitorKind::Probe(_) => Ok(probe::finish(self, records)),
+            MonitorKind::Probe(..) => Ok(probe::finish(self, records)),
             MonitorKind::Snapshots { times, every, fields } => {
                 let request = snapshots::Request::new(
                     times,

@@ -40,7 +40,10 @@ impl Run {
         let blueprint = Blueprint::new(simulation.clone(), None, options)?;
         let [rows, cells] = blueprint.discretization.grid.shape();
         let cell_bytes = memory::cell_bytes(simulation, options.precision);
-        let mut tuning = Tuning::choose(rows, cells / BLOCK, cell_bytes, threads);
+        let mut tuning = match blueprint.plan.z_cells {
+            Some(along_z) => Tuning::choose_3d(rows, along_z, cells * cell_bytes, threads),
+            None => Tuning::choose(rows, cells / BLOCK, cell_bytes, threads),
+        };
         tuning.skip = !options.step_every_cell;
         #[cfg(test)]
         let tuning = options.tuning.unwrap_or(tuning);

@@ -11,11 +11,16 @@ use crate::sources;
 /// The bytes for each cell of the costliest rows.
 pub(super) fn cell_bytes(simulation: &Simulation, precision: Precision) -> usize {
     let poles = simulation.stack().media.iter().map(|medium| medium.0.terms()).max();
-    precision.bytes() * (3 + pole_sets(simulation) * poles.unwrap_or(0))
+    let fields = if simulation.z().is_some() { 6 } else { 3 };
+    precision.bytes() * (fields + pole_sets(simulation) * poles.unwrap_or(0))
 }
 
 fn pole_sets(simulation: &Simulation) -> usize {
-    if simulation.source.polarization == Polarization::Tm { 2 } else { 1 }
+    match (simulation.z(), simulation.source.polarization) {
+        (Some(_), _) => 3,
+        (None, Polarization::Tm) => 2,
+        (None, Polarization::Te) => 1,
+    }
 }
 
 /// The bytes that inclusions' outlines add. A cut cell has the poles of the media that meet in
@@ -52,7 +57,13 @@ pub(super) fn estimate(
     let poles = if let Some(scene) = simulation.scene() {
         let regions = scene.layers().chain(scene.included());
         let (sum, most) = regions.fold((0.0, 0.0), |(sum, most): (f64, f64), region| {
-            let cells: f64 = region.bounds.iter().map(|[low, high]| (high - low) / dx).product();
+            // What touches an edge carries on through the margin and the CPML.
+            let along = |axis: usize| {
+                let ([low, high], [from, to]) = (region.bounds[axis], [scene.x, scene.y][axis]);
+                let ends = scene.touches(&region)[axis].into_iter().filter(|&end| end).count();
+                (high - low) / dx + 0.5 * ends as f64 * ([columns, rows][axis] - (to - from) / dx)
+            };
+            let cells = along(0) * along(1);
             let poles = region.medium.0.terms() as f64;
             (sum + cells * poles, most.max(poles))
         });
@@ -60,8 +71,15 @@ pub(super) fn estimate(
     } else {
         rows * simulation.stack().media.iter().map(|m| m.0.terms()).max().unwrap_or(0) as f64
     };
-    let pml = 8.0 * simulation.pml_cells as f64 * (rows + columns + 2.0);
-    let values = 3.0 * rows * columns + pole_sets(simulation) as f64 * poles + 2.0 * pml;
+    let (pml, planes) = (simulation.pml_cells as f64, discretization.grid.planes() as f64);
+    let fields = if simulation.z().is_some() {
+        // Four ψ in each slab. Those along x fill whole blocks.
+        let along_x = ((simulation.pml_cells / BLOCK + 1) * BLOCK) as f64;
+        rows * columns * (6.0 + 8.0 * (along_x / columns + pml / rows + pml / planes))
+    } else {
+        3.0 * rows * columns + 16.0 * pml * (rows + columns + 2.0)
+    };
+    let values = (fields + pole_sets(simulation) as f64 * poles) * planes;
 
     let pulse = &simulation.source.pulse;
     let steps = discretization
@@ -73,5 +91,5 @@ pub(super) fn estimate(
     let recorded: f64 = lattices.iter().flatten().map(|l| 2.5 * Lattice::bytes(l, steps)).sum();
     let sources = sources::bytes(simulation, discretization, steps, precision);
     let outlines = outline_bytes(simulation, discretization, rows * columns, precision);
-    Ok(values * precision.bytes() as f64 + outlines + recorded + sources)
+    Ok(values * precision.bytes() as f64 + outlines * planes + recorded + sources)
 }

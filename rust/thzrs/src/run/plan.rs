@@ -18,6 +18,8 @@ pub struct Plan {
     pub graded: bool,
     /// The cells along y and along x, CPML included. A stack has one along x.
     pub shape: [usize; 2],
+    /// The cells along z, in three dimensions.
+    pub z_cells: Option<usize>,
     /// The steps in the duration, if one was given.
     pub steps: Option<usize>,
     /// An estimate of the peak memory, in bytes.
@@ -37,6 +39,7 @@ impl Plan {
             dt: grid.dt,
             graded: resolution.graded,
             shape: grid.cells(),
+            z_cells: grid.z.as_ref().map(|z| z.cells),
             steps: *steps,
             memory,
         })

@@ -5,14 +5,15 @@ use std::sync::atomic::AtomicBool;
 
 use rayon::prelude::*;
 
-use crate::discretize::{Mesh, Sampling};
-use crate::engine::{Component, Engine, Lattice, Real, SourceTable, Tuning};
+use crate::discretize::{Mesh, Sampling, Voxels};
+use crate::engine::{BLOCK, Component, Engine, Lattice, Level, Plane, Real, Row};
+use crate::engine::{SourceTable, SourceTerm, Tuning};
 use crate::error::Result;
 use crate::precision::Precision;
-use crate::sources::{Emitter, Excitation, TfsfSide};
+use crate::sources::{Emitter, Excitation, Setup, TfsfSide};
 
-pub(super) struct Solver<T> {
-    pub engine: Engine<T>,
+pub(super) struct Solver<T, L> {
+    pub engine: Engine<T, L>,
     pub sides: Vec<TfsfSide>,
     emitter: Emitter,
     /// The emitter's, and then one for each side.
@@ -21,25 +22,28 @@ pub(super) struct Solver<T> {
     lead: usize,
 }
 
-impl<T: Real> Solver<T> {
+impl<T: Real, L: Level<T>> Solver<T, L> {
+    /// `levels` puts the sources into the grid's levels.
     fn new(
-        mesh: &Mesh,
+        setup: &Setup,
         excitation: &mut Excitation,
-        sampling: Sampling,
-        lattices: Vec<Lattice>,
-        tuning: Tuning,
+        (lattices, tuning): (Vec<Lattice>, Tuning),
+        levels: impl FnOnce(Vec<SourceTerm>) -> Result<Vec<L>>,
     ) -> Result<Self> {
+        let Mesh { grid, x_cpml, .. } = setup.mesh;
         let emitter = Emitter(std::mem::take(&mut excitation.emitter.0));
         let sides = std::mem::take(&mut excitation.sides);
         let mut terms = std::mem::take(&mut excitation.terms);
         terms.extend(sides.iter().enumerate().flat_map(|(k, side)| side.terms(k + 1)));
         let slots = std::iter::once(emitter.0.len()).chain(sides.iter().map(TfsfSide::slots));
+        let table = if grid.z.is_some() { SourceTable::by_step } else { SourceTable::new };
+        let x_slabs = x_cpml.as_ref().map(|cpml| cpml.x_slabs(grid.shape()[1] / BLOCK));
         Ok(Self {
-            engine: Engine::new(mesh.rows(), mesh.x_cpml.as_ref(), terms, lattices, tuning)?,
-            tables: slots.map(SourceTable::new).collect(),
+            engine: Engine::new(levels(terms)?, x_slabs.unwrap_or_default(), lattices, tuning)?,
+            tables: slots.map(table).collect(),
             emitter,
             sides,
-            sampling,
+            sampling: setup.discretization.sampling,
             lead: excitation.lead,
         })
     }
@@ -58,16 +62,20 @@ impl<T: Real> Solver<T> {
 }
 
 pub(super) enum AnySolver {
-    Double(Solver<f64>),
-    Single(Solver<f32>),
+    Double(Solver<f64, Row<f64>>),
+    Single(Solver<f32, Row<f32>>),
+    Double3d(Solver<f64, Plane<f64>>),
+    Single3d(Solver<f32, Plane<f32>>),
 }
 
-/// Evaluates an expression for the solver in an [`AnySolver`], whichever its precision.
+/// Evaluates an expression for the solver in an [`AnySolver`], whichever kind it is.
 macro_rules! in_its_precision {
     ($any:expr, $solver:ident => $expression:expr) => {
         match $any {
             AnySolver::Double($solver) => $expression,
             AnySolver::Single($solver) => $expression,
+            AnySolver::Double3d($solver) => $expression,
+            AnySolver::Single3d($solver) => $expression,
         }
     };
 }
@@ -77,18 +85,30 @@ impl AnySolver {
     /// Takes the emitter, its terms and the sides out of `excitation`.
     pub fn new(
         precision: Precision,
-        mesh: &Mesh,
+        setup: &Setup,
         excitation: &mut Excitation,
-        sampling: Sampling,
         lattices: Vec<Lattice>,
         tuning: Tuning,
     ) -> Result<Self> {
-        match precision {
-            Precision::Double => {
-                Solver::new(mesh, excitation, sampling, lattices, tuning).map(Self::Double)
+        let (mesh, fused, given) = (setup.mesh, tuning.tiling.is_some(), (lattices, tuning));
+        match (Voxels::new(setup.simulation, &mesh.grid), precision) {
+            (None, Precision::Double) => {
+                let rows = |terms| Ok(Row::between_walls(mesh.rows(), terms, fused));
+                Solver::new(setup, excitation, given, rows).map(Self::Double)
             }
-            Precision::Single => {
-                Solver::new(mesh, excitation, sampling, lattices, tuning).map(Self::Single)
+            (None, Precision::Single) => {
+                let rows = |terms| Ok(Row::between_walls(mesh.rows(), terms, fused));
+                Solver::new(setup, excitation, given, rows).map(Self::Single)
+            }
+            (Some(voxels), Precision::Double) => {
+                let planes =
+                    |terms| Ok(Plane::between_walls(mesh.planes(&voxels, setup.cancel)?, terms));
+                Solver::new(setup, excitation, given, planes).map(Self::Double3d)
+            }
+            (Some(voxels), Precision::Single) => {
+                let planes =
+                    |terms| Ok(Plane::between_walls(mesh.planes(&voxels, setup.cancel)?, terms));
+                Solver::new(setup, excitation, given, planes).map(Self::Single3d)
             }
         }
     }

@@ -8,7 +8,7 @@ use super::stop::{self, Stop};
 use crate::discretize::{Discretization, Margins, Mesh};
 use crate::engine::{Component, Lattice, Tuning};
 use crate::error::{Error, Result, bytes, metres};
-use crate::model::{Simulation, any_steady, last_snapshot};
+use crate::model::{Simulation, SourceKind, any_steady, last_snapshot};
 use crate::monitors::{self, Clock, Readout};
 use crate::sources::{self, Detector, Edition, Excitation, FADE, Setup};
 
@@ -41,10 +41,11 @@ impl Blueprint {
         let room = options.room(plan.memory);
         if plan.memory > room {
             return Err(Error::TooLarge(format!(
-                "This run needs about {} for {} × {} cells of {} and its records, and {} is \
+                "This run needs about {} for {}{} × {} cells of {} and its records, and {} is \
                  free. Use a larger dx, a smaller structure, a shorter duration, fewer monitors \
                  or single precision.",
                 bytes(plan.memory),
+                plan.z_cells.map_or(String::new(), |cells| format!("{cells} × ")),
                 plan.shape[1],
                 plan.shape[0],
                 metres(plan.dx),
@@ -93,15 +94,15 @@ impl State {
         }
         warnings.extend(sources::warnings(simulation, &discretization)?);
         let mesh = Mesh::new(simulation, &discretization, cancel)?;
-        let mut excitation = Setup {
+        let setup = Setup {
             simulation,
             discretization: &discretization,
             mesh: &mesh,
             cancel,
             earlier_lead,
             edition,
-        }
-        .excite()?;
+        };
+        let mut excitation = setup.excite()?;
         let (start, lead) = (simulation.source.pulse.start, excitation.lead);
         let clock = Clock { start, lead, steps: discretization.steps };
         let mut lattices = Vec::new();
@@ -137,9 +138,8 @@ impl State {
         };
         let solver = AnySolver::new(
             options.precision,
-            &mesh,
+            &setup,
             &mut excitation,
-            discretization.sampling,
             lattices.iter().map(|(_, lattice)| lattice.clone()).collect(),
             tuning,
         )?;
@@ -176,11 +176,15 @@ impl State {
         self.step = end;
         if end == look {
             // In the plane, Fx and Fy keep static remnants that never leave, and Fz has none.
-            let components: &[Component] = if self.mesh.grid.x.is_some() {
-                &[Component::Fz]
-            } else {
-                &[Component::Fz, Component::Fy]
-            };
+            // A dipole leaves a static E around it, and no H.
+            let components: &[Component] =
+                if let SourceKind::Dipole { .. } = self.simulation.source.kind {
+                    &[Component::Fx, Component::Fy, Component::Gz]
+                } else if self.mesh.grid.x.is_some() {
+                    &[Component::Fz]
+                } else {
+                    &[Component::Fz, Component::Fy]
+                };
             let level = self.solver.energy(components) / self.excitation.energy.max(1e-30);
             if level.is_nan() || level > 1e9 {
                 return Err(Error::Diverged { step: end });

@@ -3,7 +3,7 @@
 use super::alignment::Optics;
 use super::excitation::Excitation;
 use super::setup::Setup;
-use super::{gaussian_beam, line_current, pickup, plane_wave};
+use super::{currents, gaussian_beam, pickup, plane_wave};
 use crate::discretize::Discretization;
 use crate::error::Result;
 use crate::model::{Simulation, SourceKind};
@@ -17,7 +17,10 @@ impl Setup<'_> {
                 let optics = Optics::new(self.simulation, self.discretization)?;
                 gaussian_beam::excite(self, &optics.expect("a beam lights a scene"))
             }
-            SourceKind::Line { position } => Ok(line_current::excite(self, position)),
+            SourceKind::Line { position } => Ok(currents::line(self, position)),
+            SourceKind::Dipole { position, direction } => {
+                Ok(currents::dipole(self, position, direction))
+            }
         }
     }
 }
@@ -70,6 +73,7 @@ pub(crate) fn bytes(
     let crossing = discretization.crossing / sampling.stride as f64;
     let (waveforms, sides) = match simulation.source.kind {
         SourceKind::Line { .. } => return 8.0 * 24.0 * samples,
+        SourceKind::Dipole { .. } => return 8.0 * 200.0 * samples,
         SourceKind::Plane { .. } => {
             let sides = if grid.x.is_some() { grid.y.cells } else { 0 };
             let tails = 5.0 / (pulse.lowest_used() * sampling.period()) + 4.0 * crossing;
@@ -82,6 +86,8 @@ pub(crate) fn bytes(
     let tables = 128.0 * (2.0 * width + 4.0 * sides as f64) * precision.bytes() as f64;
     let lines = 4.0
         * pickup::columns(discretization, pulse, discretization.resolution.densest).count as f64
+        * pickup::planes(discretization, simulation, discretization.resolution.densest).count
+            as f64
         * steps
         / sampling.stride as f64;
     8.0 * (waveforms + lines + 10.0 * steps) + tables

@@ -120,6 +120,7 @@ impl Excitation {
         heard: f64,
     ) -> Self {
         let energy: f64 = top.iter().map(|[fz, _]| fz.energy(&setup.discretization.sampling)).sum();
+        let energy = energy * setup.mesh.grid.planes() as f64;
         let (emitter, terms) = (tfsf_top::emitter(setup.mesh, top), tfsf_top::terms(setup.mesh));
         // Signed so that Ex of a TM wave at normal incidence is the pulse, as Ez of a TE wave is.
         let scale = match setup.simulation.source.polarization {

@@ -2,10 +2,10 @@
 
 mod alignment;
 mod beam_mode;
+mod currents;
 mod dispatch;
 mod excitation;
 mod gaussian_beam;
-mod line_current;
 mod past_critical;
 mod pickup;
 mod plane_wave;

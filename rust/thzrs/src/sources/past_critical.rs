@@ -98,10 +98,12 @@ pub(super) fn sides(
                 (sign * mesh.curl_factor(component, inner, row), waveform)
             };
             let start = first + sides.slots.len();
-            sides.terms.extend((0..grid.y.cells).map(|row| SourceTerm {
-                row,
-                component,
-                injection: Injection { cells: cell..cell + 1, table: 0, slot: start + row },
+            sides.terms.extend((0..grid.y.cells).map(|row| {
+                SourceTerm::new(
+                    row,
+                    component,
+                    Injection { cells: cell..cell + 1, table: 0, slot: start + row },
+                )
             }));
             sides.slots.par_extend((0..grid.y.cells).into_par_iter().map(slot));
         }

@@ -7,10 +7,10 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::constants::LIGHT_SPEED;
-use crate::discretize::{Discretization, Sampling};
+use crate::discretize::{Axis, Discretization, Sampling};
 use crate::engine::{Component, Lattice, Nodes, Sink};
 use crate::math::{Transform, fade, fast_length};
-use crate::model::Pulse;
+use crate::model::{Pulse, Simulation};
 
 /// The samples over which a record is faded out before it is filtered.
 pub(crate) const FADE: usize = 16;
@@ -26,12 +26,27 @@ pub(crate) struct Pickup {
     pub weights: Weights,
 }
 
-/// Columns close enough that no wave that travels in a medium of this index aliases into another.
-pub(crate) fn columns(discretization: &Discretization, pulse: &Pulse, index: f64) -> Nodes {
+/// Nodes close enough that no wave that travels in a medium of this index aliases into another.
+fn spaced(axis: Option<&Axis>, dx: f64, pulse: &Pulse, index: f64) -> Nodes {
+    let Some(axis) = axis else { return Nodes::consecutive(0, 1) };
     let wavelength = LIGHT_SPEED / (1.5 * pulse.band.1 * index);
-    let all = discretization.grid.across(1);
-    let stride = ((0.5 * wavelength / discretization.grid.dx) as usize).min(all.count / 32).max(1);
-    Nodes { start: all.start + (all.count - 1) % stride / 2, ..discretization.grid.across(stride) }
+    let all = axis.nodes(axis.extent, 1);
+    let stride = ((0.5 * wavelength / dx) as usize).min(all.count / 32).max(1);
+    Nodes { start: all.start + (all.count - 1) % stride / 2, ..axis.nodes(axis.extent, stride) }
+}
+
+/// Such nodes along x.
+pub(crate) fn columns(discretization: &Discretization, pulse: &Pulse, index: f64) -> Nodes {
+    spaced(discretization.grid.x.as_ref(), discretization.grid.dx, pulse, index)
+}
+
+/// Such nodes along z.
+pub(crate) fn planes(
+    discretization: &Discretization,
+    simulation: &Simulation,
+    index: f64,
+) -> Nodes {
+    spaced(discretization.grid.z.as_ref(), discretization.grid.dx, &simulation.source.pulse, index)
 }
 
 pub(crate) fn line(discretization: &Discretization, columns: Nodes, row: usize) -> Lattice {

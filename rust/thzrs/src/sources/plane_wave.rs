@@ -20,6 +20,7 @@ use super::tfsf_top::{self, Incident};
 use super::waveform::{SILENT, Synthesis};
 use crate::constants::LIGHT_SPEED;
 use crate::discretize::{grid_frequency, half_phase, on_cells, warped};
+use crate::engine::Lattice;
 use crate::error::Result;
 use crate::model::Polarization;
 use crate::tmm::normal_index;
@@ -111,7 +112,9 @@ pub(super) fn excite(setup: &Setup, angle: f64) -> Result<Excitation> {
     };
     let mut detector =
         Detector::new(synthesis.delayed(arrival), first_step, reflection(grid.y.total.start - 2));
-    let shaped = simulation.scene().filter(|_| !mesh.is_layered());
+    let shaped = simulation
+        .scene()
+        .filter(|scene| !mesh.is_layered() || (scene.z.is_some() && !scene.inclusions.is_empty()));
     if let Some(scene) = shaped.filter(|_| setup.edition != Edition::First) {
         // What inclusions send back spreads and drifts sideways as it rises, so it is taken just
         // above them. The incident wave is there too, and is taken out.
@@ -149,9 +152,10 @@ fn specular(
     beyond: impl Fn(f64) -> Complex64 + Send + Sync + 'static,
 ) -> Pickup {
     let columns = pickup::columns(setup.discretization, &setup.simulation.source.pulse, index);
-    let positions = setup.mesh.grid.x_positions(columns);
+    let planes = pickup::planes(setup.discretization, setup.simulation, index);
+    let positions = setup.mesh.grid.x_positions(columns).repeat(planes.count);
     Pickup {
-        lattice: pickup::line(setup.discretization, columns, row),
+        lattice: Lattice { planes, ..pickup::line(setup.discretization, columns, row) },
         delays: positions.iter().map(|&x| arrival - wave.delay([x, image])).collect(),
         weights: Box::new(move |frequency| {
             let wavenumbers = wave.wavenumbers(frequency);

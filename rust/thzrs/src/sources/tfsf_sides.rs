@@ -18,8 +18,8 @@ use super::waveform::Emitter;
 use crate::discretize::{Mesh, Sampling, oblique};
 use crate::engine::Component::{Fx, Fy, Fz};
 use crate::engine::{
-    BLOCK, Block, Injection, Isa, Real, Row, RowCpml, RowStep, Segment, SourceTable, SourceTerm,
-    Strip, extend, flushed, medium_at,
+    BLOCK, Block, Injection, Isa, Level, LevelStep, Real, Row, RowCpml, RowLayout, Segment,
+    SourceTable, SourceTerm, Strip, extend, flushed, medium_at,
 };
 use crate::math::PoleResidue;
 
@@ -90,10 +90,12 @@ impl TfsfSide {
         let rows = self.factors[0].len();
         let places = [(Fy, self.left, 0), (Fz, self.left + self.inner, rows)];
         places.into_iter().flat_map(move |(component, x, first)| {
-            (0..rows).map(move |row| SourceTerm {
-                row,
-                component,
-                injection: Injection { cells: x..x + 1, table, slot: first + row },
+            (0..rows).map(move |row| {
+                SourceTerm::new(
+                    row,
+                    component,
+                    Injection { cells: x..x + 1, table, slot: first + row },
+                )
             })
         })
     }
@@ -122,8 +124,11 @@ impl TfsfSide {
         let rows = self.factors[0].len();
         flushed(|| {
             for step in 0..steps.len() {
-                let at =
-                    |side: usize| RowStep { segment: &segments[side], span: 0..rows / BLOCK, step };
+                let at = |side: usize| LevelStep {
+                    segment: &segments[side],
+                    span: 0..rows / BLOCK,
+                    step,
+                };
                 between.advance_fx(&at(0), columns[1].field(Fz), columns[0].field(Fz));
                 let incident = [columns[self.inner].field(Fz), between.field(Fx)];
                 for (which, field) in incident.into_iter().enumerate() {
@@ -142,7 +147,7 @@ impl TfsfSide {
     }
 
     /// The left column, the right one or the line between them, and its storage.
-    pub fn line_mut(&mut self, number: usize) -> (&Row<f64>, &mut [f64]) {
+    pub fn line_mut(&mut self, number: usize) -> (&dyn RowLayout, &mut [f64]) {
         let row = [&self.column, &self.column, &self.between][number];
         (row, self.storage[number].as_flattened_mut())
     }

@@ -43,7 +43,7 @@ pub(crate) fn terms(mesh: &Mesh) -> Vec<SourceTerm> {
     let (columns, row) = (columns(&mesh.grid), mesh.grid.y.total.start);
     let term = |component, row: usize, slot| {
         let (component, rows, cells) = mesh.grid.locate(component, columns.clone(), row..row + 1);
-        SourceTerm { row: rows.start, component, injection: Injection { cells, table: 0, slot } }
+        SourceTerm::new(rows.start, component, Injection { cells, table: 0, slot })
     };
     vec![term(Component::Fx, row - 1, 0), term(Component::Fz, row, columns.len())]
 }

@@ -2,10 +2,10 @@
 
 use pulp::Simd;
 
-use super::segment::RowStep;
 use crate::engine::ade::TimeStep;
 use crate::engine::ade_row::Ade;
 use crate::engine::cpml::{Cpml, SlabRow};
+use crate::engine::segment::LevelStep;
 use crate::engine::simd::{BLOCK, Block, Real, is_zero};
 use crate::engine::source_table::Injection;
 use crate::engine::strip::{Strip, medium_at};
@@ -74,7 +74,7 @@ impl<T: Real> GeneralUpdate<T> {
     pub fn advance<S: Simd, const N: usize>(
         &self,
         simd: S,
-        at: &RowStep<T>,
+        at: &LevelStep<T>,
         field: &mut [Block<T>],
         aux: &mut [Block<T>],
         curl: Curl<T, N>,

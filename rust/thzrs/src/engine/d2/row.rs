@@ -10,24 +10,11 @@ use super::kernel_choice::{KernelChoice, choose_kernels};
 use crate::engine::ade::TimeStep;
 use crate::engine::ranges::overlap;
 use crate::engine::simd::{BLOCK, Real};
-use crate::engine::source_table::Injection;
+use crate::engine::source_table::{Injection, SourceTerm};
 use crate::engine::strip::{Strip, without};
 use crate::engine::subpixel::{PairUpdate, SubpixelPair};
-use crate::engine::yee::{Component, Derivative};
-
-/// One of the values that a cell may have, whatever the layout of memory.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Variable {
-    Field(Component),
-    /// The ADE's Q for the pole with this number in the cell's medium.
-    Ade(Component, usize),
-    /// The ADE's Q (at even numbers) and R for each resonance in the cell's medium.
-    Resonance(Component, usize),
-    /// The CPML's ψ.
-    Psi(Component, Derivative),
-    /// The value with this number of the subpixel pair whose Fx is in the cell.
-    Pair(usize),
-}
+use crate::engine::variable::{RowLayout, Variable};
+use crate::engine::yee::Component;
 
 /// Its storage holds Fz, Fx, Fy and the auxiliary fields, in that order. Fz and Fy have a block
 /// of zeros at either end, which their differences read.
@@ -55,7 +42,7 @@ impl<T: Real> Row<T> {
         cpml: RowCpml,
     ) -> Self {
         let mut aux = 0;
-        let updates = Component::ALL.map(|component| {
+        let updates = Component::OF_2D.map(|component| {
             let node = SubpixelPair::node(component);
             let paired = pairs.iter().filter_map(|pair| Some(pair.cells[node?]));
             let strip = &without(strips[component]?, paired);
@@ -67,8 +54,22 @@ impl<T: Real> Row<T> {
         Self { updates, blocks, aux, kernels, pairs, records: Vec::new() }
     }
 
-    /// A row of zeros, as the wall above or below a grid.
-    pub fn wall(blocks: usize) -> Self {
+    /// The rows of a grid with its sources in place, between two walls.
+    pub fn between_walls(inner: Vec<Self>, sources: Vec<SourceTerm>, fused: bool) -> Vec<Self> {
+        let [top, bottom] = [(); 2].map(|()| Self::wall(inner[0].blocks));
+        let mut rows: Vec<_> = [top].into_iter().chain(inner).chain([bottom]).collect();
+        for SourceTerm { row, component, injection, .. } in sources {
+            rows[row + 1].inject(component, injection);
+        }
+        for number in (1..rows.len()).filter(|_| fused) {
+            let (above, rest) = rows.split_at_mut(number);
+            rest[0].fuse(number, &above[number - 1]);
+        }
+        rows
+    }
+
+    /// A row of zeros.
+    fn wall(blocks: usize) -> Self {
         Self {
             updates: [None, None, None],
             blocks,
@@ -85,7 +86,7 @@ impl<T: Real> Row<T> {
     }
 
     /// Hands what it can to the fused kernels. Every injection must be in place.
-    pub fn fuse(&mut self, number: usize, above: &Self) {
+    fn fuse(&mut self, number: usize, above: &Self) {
         if let [Some(fz), Some(fx), Some(fy)] = &self.updates {
             let kernels = choose_kernels([fz, fx, fy], number);
             self.kernels =
@@ -104,10 +105,6 @@ impl<T: Real> Row<T> {
         &self.pairs[before(blocks.start)..before(blocks.end)]
     }
 
-    pub fn cells(&self) -> usize {
-        self.blocks * BLOCK
-    }
-
     /// The blocks of storage that it needs.
     pub fn size(&self) -> usize {
         self.aux_start() + self.aux
@@ -116,11 +113,16 @@ impl<T: Real> Row<T> {
     fn aux_start(&self) -> usize {
         3 * self.blocks + 4
     }
+}
 
-    /// Every variable that one of its cells has.
-    pub fn variables(&self) -> Vec<Variable> {
+impl<T: Real> RowLayout for Row<T> {
+    fn cells(&self) -> usize {
+        self.blocks * BLOCK
+    }
+
+    fn variables(&self) -> Vec<Variable> {
         let mut variables = Vec::new();
-        for component in Component::ALL {
+        for component in Component::OF_2D {
             let Some(update) = &self.updates[component] else { continue };
             variables.push(Variable::Field(component));
             let most = update.ade.most_terms();
@@ -134,8 +136,7 @@ impl<T: Real> Row<T> {
         variables
     }
 
-    /// The ranges of cells that have a variable, each with the index in the storage of its first.
-    pub fn places(&self, variable: Variable) -> Vec<(Range<usize>, usize)> {
+    fn places(&self, variable: Variable) -> Vec<(Range<usize>, usize)> {
         let by_block = |component: Component, find: &dyn Fn(_, usize) -> Option<usize>| {
             let place = |block: usize| {
                 let stored = find(self.updates[component].as_ref()?, block)?;

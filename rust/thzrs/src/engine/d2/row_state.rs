@@ -7,14 +7,17 @@ use pulp::{Simd, WithSimd};
 use super::fused::Operands;
 use super::kernel_choice::KernelChoice;
 use super::row::Row;
-use super::segment::RowStep;
-use crate::engine::ranges::overlap;
-use crate::engine::simd::{BLOCK, Block, Real, is_zero};
+use crate::engine::level::{Level, LevelState};
+use crate::engine::ranges::{hull, overlap};
+use crate::engine::segment::LevelStep;
+use crate::engine::simd::{BLOCK, Block, Real, is_zero, squares};
+use crate::engine::source_table::SourceTable;
+use crate::engine::variable::RowLayout;
 use crate::engine::yee::{Component, Curl};
 
 /// A row's storage, divided into its fields.
 pub(crate) struct RowState<'a, T> {
-    pub row: &'a Row<T>,
+    row: &'a Row<T>,
     number: usize,
     /// The row's own, kept here to spare each span a cache miss.
     kernels: &'a [KernelChoice<T>],
@@ -24,12 +27,25 @@ pub(crate) struct RowState<'a, T> {
     aux: &'a mut [Block<T>],
     buffers: &'a mut [Vec<f64>],
     /// The blocks that can change during the segment.
-    pub active: Range<usize>,
+    active: Range<usize>,
 }
 
-impl<T: Real> Row<T> {
-    /// The row with this number, with its storage and a buffer for each of its records.
-    pub fn state<'a>(
+impl<T: Real> Level<T> for Row<T> {
+    type State<'a> = RowState<'a, T>;
+
+    fn size(&self) -> usize {
+        Row::size(self)
+    }
+
+    fn records_mut(&mut self) -> &mut Vec<usize> {
+        &mut self.records
+    }
+
+    fn row(&self, z: usize) -> Option<(&dyn RowLayout, Range<usize>)> {
+        (z == 0).then_some((self, 0..self.size()))
+    }
+
+    fn state<'a>(
         &'a self,
         number: usize,
         storage: &'a mut [Block<T>],
@@ -50,33 +66,68 @@ fn shifted<T>(padded: &[Block<T>], by: isize) -> &[Block<T>] {
     padded.as_flattened()[BLOCK.wrapping_add_signed(by)..].as_chunks().0
 }
 
-impl<T: Real> RowState<'_, T> {
-    pub fn field(&self, component: Component) -> &[Block<T>] {
-        let blocks = self.row.blocks;
-        match component {
-            Component::Fz => &self.fz[1..=blocks],
-            Component::Fx => self.fx,
-            Component::Fy => &self.fy[1..=blocks],
-        }
+impl<T: Real> LevelState<T> for RowState<'_, T> {
+    const CELLS: usize = BLOCK;
+
+    fn whole(&self) -> Range<usize> {
+        0..self.row.blocks
     }
 
-    /// Whether a block's fields and auxiliary fields are all zero.
-    pub fn is_at_rest(&self, block: usize) -> bool {
+    #[inline(always)]
+    fn active(&self) -> &Range<usize> {
+        &self.active
+    }
+
+    fn set_active(&mut self, span: Range<usize>) {
+        self.active = span;
+    }
+
+    fn is_at_rest(&self, block: usize) -> bool {
         let mut updates = self.row.updates.iter().flatten();
-        Component::ALL.iter().all(|&component| is_zero(&self.field(component)[block..=block]))
+        Component::OF_2D.iter().all(|&component| is_zero(&self.field(component)[block..=block]))
             && updates.all(|update| update.is_at_rest(self.aux, block))
             && (self.row.pairs_in(&(block..block + 1)).iter())
                 .all(|pair| is_zero(&self.aux[pair.aux.clone()]))
     }
 
+    fn driven(&self, tables: &[SourceTable<T>]) -> Range<usize> {
+        let injections = self.row.updates.iter().flatten().flat_map(|update| &update.injections);
+        injections.filter_map(|injection| injection.driven(tables)).fold(0..0, hull)
+    }
+
+    fn reaches_diagonally(&self) -> bool {
+        !self.row.pairs.is_empty()
+    }
+
+    fn squares(&self, component: Component, span: Range<usize>) -> f64 {
+        squares(&self.field(component)[span])
+    }
+
+    #[inline(always)]
+    fn step(&mut self, at: &LevelStep<T>, above: &Self, below: &Self) {
+        self.advance(at, above.field(Component::Fx), below.field(Component::Fz));
+    }
+}
+
+impl<T: Real> RowState<'_, T> {
+    #[inline(always)]
+    pub fn field(&self, component: Component) -> &[Block<T>] {
+        let blocks = self.row.blocks;
+        match component {
+            Component::Fz => &self.fz[1..=blocks],
+            Component::Fx => self.fx,
+            _ => &self.fy[1..=blocks],
+        }
+    }
+
     /// Advances a span and records it. The row above has taken this step, and the one below not.
     #[inline(always)]
-    pub fn advance(&mut self, at: &RowStep<T>, fx_above: &[Block<T>], fz_below: &[Block<T>]) {
+    pub fn advance(&mut self, at: &LevelStep<T>, fx_above: &[Block<T>], fz_below: &[Block<T>]) {
         let (kernels, segment, step) = (self.kernels, at.segment, at.step);
         for choice in &kernels[kernels.partition_point(|k| k.blocks.end <= at.span.start)..] {
             let Some(blocks) = overlap(&choice.blocks, &at.span) else { break };
             let Some(fused) = &choice.fused else {
-                let at = &RowStep { segment, span: blocks, step };
+                let at = &LevelStep { segment, span: blocks, step };
                 segment.isa.run(GeneralStep { state: self, at, fx_above, fz_below });
                 continue;
             };
@@ -95,17 +146,13 @@ impl<T: Real> RowState<'_, T> {
         }
         for (k, buffer) in self.buffers.iter_mut().enumerate() {
             let record = &segment.records[self.row.records[k]];
-            let field = match record.lattice.component {
-                Component::Fz => &self.fz[1..],
-                Component::Fx => &*self.fx,
-                Component::Fy => &self.fy[1..],
-            };
-            record.take(&at.span, field.as_flattened(), buffer, step);
+            let field = [&self.fz[1..], self.fx, &self.fy[1..]][record.lattice.component];
+            record.take(&at.span, 0, |cell| field.as_flattened()[cell], buffer, step);
         }
     }
 
     /// Advances Fx alone, from the difference of two lines of Fz.
-    pub fn advance_fx(&mut self, at: &RowStep<T>, plus: &[Block<T>], minus: &[Block<T>]) {
+    pub fn advance_fx(&mut self, at: &LevelStep<T>, plus: &[Block<T>], minus: &[Block<T>]) {
         at.segment.isa.run(FxStep { state: self, at, curl: Curl([[plus, minus]]) });
     }
 }
@@ -113,7 +160,7 @@ impl<T: Real> RowState<'_, T> {
 /// The Yee update of the fused kernel, one component after another and for any media.
 struct GeneralStep<'a, 'b, T> {
     state: &'a mut RowState<'b, T>,
-    at: &'a RowStep<'a, T>,
+    at: &'a LevelStep<'a, T>,
     fx_above: &'a [Block<T>],
     fz_below: &'a [Block<T>],
 }
@@ -149,7 +196,7 @@ impl<T: Real> WithSimd for GeneralStep<'_, '_, T> {
 
 struct FxStep<'a, 'b, T> {
     state: &'a mut RowState<'b, T>,
-    at: &'a RowStep<'a, T>,
+    at: &'a LevelStep<'a, T>,
     curl: Curl<'a, T, 1>,
 }
 

@@ -10,8 +10,8 @@ pub(super) const LEVELS: &str = "energy";
 /// A line of cells that the engine holds as one row.
 #[derive(Clone, Copy)]
 pub(super) enum Line {
-    /// A row of a 2-D grid.
-    Row(usize),
+    /// A row of a 2-D or 3-D grid.
+    Row { y: usize, z: Option<usize> },
     /// The whole of a 1-D grid.
     Depth,
     /// The left column, the right one or the line between, of a side of the TF/SF boundary.
@@ -40,7 +40,7 @@ impl Line {
     /// The array that holds a variable, and its indices apart from that of the cell.
     pub fn array(self, variable: Variable, polarization: Polarization) -> (String, Vec<usize>) {
         // Any other row runs along y, so what the engine calls x is y.
-        let row = if let Self::Row(row) = self { Some(row) } else { None };
+        let (row, z) = if let Self::Row { y, z } = self { (Some(y), z) } else { (None, None) };
         let field = |component: Component| {
             let component = match (component, row) {
                 (Component::Fx, None) => Component::Fy,
@@ -56,9 +56,10 @@ impl Line {
             Variable::Psi(component, Derivative::X) if row.is_some() => {
                 (field(component) + "/psi_x", None)
             }
+            Variable::Psi(component, Derivative::Z) => (field(component) + "/psi_z", None),
             Variable::Psi(component, _) => (field(component) + "/psi_y", None),
             Variable::Pair(number) => ("subpixel".into(), Some(number)),
         };
-        (self.prefix() + &name, number.into_iter().chain(row).collect())
+        (self.prefix() + &name, number.into_iter().chain(z).chain(row).collect())
     }
 }

@@ -9,7 +9,8 @@ use super::chunks::{Chunk, ChunkReader, MAGIC, VERSION, damaged, fill, foreign, 
 use super::names::{LEVELS, Line};
 use super::settings::{STEP, Settings, adopt};
 use super::version1::Version1;
-use crate::engine::{Lattice, Real, Row, Sink};
+use crate::discretize::Grid;
+use crate::engine::{Lattice, Level, Real, RowLayout, Sink};
 use crate::error::Result;
 use crate::model::Polarization;
 use crate::run::solver::{AnySolver, Solver, in_its_precision};
@@ -46,8 +47,7 @@ pub(crate) fn restore(state: &mut State, pool: &ThreadPool, mut input: impl Read
     let polarization = simulation.source.polarization;
     in_its_precision!(solver, solver => {
         let sides = solver.sides.len();
-        let flat = mesh.grid.x.is_none();
-        let mut target = Target::new(solver, lattices, &mut stop.levels, flat, polarization);
+        let mut target = Target::new(solver, lattices, &mut stop.levels, &mesh.grid, polarization);
         match reader {
             Reader::Version1(reader) => {
                 let width = options.precision.bytes();
@@ -78,27 +78,27 @@ fn read_settings(reader: &mut ChunkReader<impl Read>) -> Result<Settings> {
 }
 
 /// A run at rest, which chunks are put into.
-struct Target<'a, T> {
-    solver: &'a mut Solver<T>,
+struct Target<'a, T, L> {
+    solver: &'a mut Solver<T, L>,
     /// Each record's number and lattice, by its name.
     records: HashMap<&'a str, (usize, &'a Lattice)>,
     levels: &'a mut Vec<f64>,
-    flat: bool,
+    grid: &'a Grid,
     polarization: Polarization,
 }
 
-impl<'a, T: Real> Target<'a, T> {
+impl<'a, T: Real, L: Level<T>> Target<'a, T, L> {
     fn new(
-        solver: &'a mut Solver<T>,
+        solver: &'a mut Solver<T, L>,
         lattices: &'a [(String, Lattice)],
         levels: &'a mut Vec<f64>,
-        flat: bool,
+        grid: &'a Grid,
         polarization: Polarization,
     ) -> Self {
         (0..lattices.len()).for_each(|record| solver.engine.samples_mut(record).clear());
         let records = lattices.iter().enumerate();
         let records = records.map(|(k, (name, lattice))| (name.as_str(), (k, lattice))).collect();
-        Self { solver, records, levels, flat, polarization }
+        Self { solver, records, levels, grid, polarization }
     }
 
     fn put(&mut self, chunk: Chunk) -> Result<()> {
@@ -118,14 +118,16 @@ impl<'a, T: Real> Target<'a, T> {
             return Ok(());
         }
         let auxiliary = Line::auxiliary(sides.len()).find(|l| chunk.name.starts_with(&l.prefix()));
-        let (line, number) = match (auxiliary, &chunk.start[..]) {
+        let (line, [y, z]) = match (auxiliary, &chunk.start[..]) {
             (Some(auxiliary @ Line::Auxiliary { side, line }), _) => {
                 return put_line(&chunk, auxiliary, sides[side].line_mut(line), self.polarization);
             }
-            (_, &[.., row, _]) if !self.flat => (Line::Row(row), row),
-            _ => (Line::Depth, if self.flat { 0 } else { usize::MAX }),
+            _ if self.grid.x.is_none() => (Line::Depth, [0, 0]),
+            (_, &[.., y, _]) if self.grid.z.is_none() => (Line::Row { y, z: None }, [y, 0]),
+            (_, &[.., z, y, _]) => (Line::Row { y, z: Some(z) }, [y, z]),
+            _ => return foreign(),
         };
-        let Some(row) = engine.row_mut(number) else { return foreign() };
+        let Some(row) = engine.row_mut(y, z) else { return foreign() };
         put_line(&chunk, line, row, self.polarization)
     }
 
@@ -142,7 +144,7 @@ impl<'a, T: Real> Target<'a, T> {
 fn put_line<T: Real>(
     chunk: &Chunk,
     line: Line,
-    (row, storage): (&Row<T>, &mut [T]),
+    (row, storage): (&dyn RowLayout, &mut [T]),
     polarization: Polarization,
 ) -> Result<()> {
     let (&start, leading) = chunk.start.split_last().expect("a chunk has an axis");

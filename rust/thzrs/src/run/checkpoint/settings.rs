@@ -7,6 +7,7 @@ use crate::discretize::Margins;
 use crate::engine::{BLOCK, Sink};
 use crate::error::{Error, Result};
 use crate::model::{Polarization, Simulation};
+use crate::run::plan::Plan;
 use crate::run::state::{Blueprint, Earlier, State};
 use crate::sources::Edition;
 
@@ -30,6 +31,10 @@ fn model(simulation: &Simulation) -> Vec<f64> {
     light.into_iter().chain(eps).chain(stack.thickness.iter().copied()).collect()
 }
 
+fn shape(plan: &Plan) -> Vec<f64> {
+    plan.z_cells.into_iter().chain(plan.shape).map(|cells| cells as f64).collect()
+}
+
 /// Every setting of a run, apart from its step.
 pub(super) fn settings(state: &State) -> Settings {
     let State { simulation, discretization, plan, .. } = state;
@@ -39,7 +44,7 @@ pub(super) fn settings(state: &State) -> Settings {
         ("dx", vec![plan.dx]),
         ("dt", vec![plan.dt]),
         ("graded", vec![plan.graded.into()]),
-        ("shape", counts(&plan.shape)),
+        ("shape", shape(plan)),
         ("margins", counts(&[margins.total_field, margins.scattered_field, margins.multiple])),
         ("pml_cells", counts(&[simulation.pml_cells])),
         ("lead", counts(&[state.excitation.lead])),
@@ -50,12 +55,17 @@ pub(super) fn settings(state: &State) -> Settings {
         (MODEL, model(simulation)),
     ];
     let lattices = state.lattices.iter().map(|(name, lattice)| {
-        let [y, x] = [lattice.rows, lattice.columns].map(|n| [n.start, n.stride, n.count]);
+        let [z, y, x] =
+            [lattice.planes, lattice.rows, lattice.columns].map(|n| [n.start, n.stride, n.count]);
         let every = match lattice.sink {
             Sink::Every(every) | Sink::Dft { every, .. } => every,
             Sink::At(_) | Sink::Weighted(_) => 1,
         };
-        let nodes = if state.mesh.grid.x.is_some() { [y, x] } else { [x, y] };
+        let nodes = match (&state.mesh.grid.x, plan.z_cells) {
+            (None, _) => vec![x, y],
+            (_, None) => vec![y, x],
+            _ => vec![z, y, x],
+        };
         (format!("{name}/nodes"), counts(&[nodes.as_flattened(), &[every]].concat()))
     });
     general.into_iter().map(|(name, values)| (name.into(), values)).chain(lattices).collect()
@@ -114,7 +124,7 @@ pub(super) fn adopt(state: &mut State, stored: &Settings) -> Result<()> {
     let (earlier, options) =
         (Earlier { dx, margins, lead: lead as usize, edition }, &state.options);
     let rebuilt = Blueprint::new(simulation, Some(earlier), options).and_then(|blueprint| {
-        if blueprint.plan.shape.map(|cells| cells as f64) != get("shape") {
+        if shape(&blueprint.plan) != get("shape") {
             return foreign();
         }
         State::new(blueprint, state.tuning, options)

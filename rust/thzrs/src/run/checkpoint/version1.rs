@@ -35,7 +35,7 @@ fn layout(
     let cells = poles.iter().flatten().map(Vec::len).max().unwrap_or(0);
     let (field, pad) = (|component| (Some(Variable::Field(component)), 0, cells), (None, 0, BLOCK));
     let mut entries = vec![pad, field(Fz), pad, field(Fx), pad, field(Fy), pad];
-    for (component, poles) in Component::ALL.into_iter().zip(poles) {
+    for (component, poles) in Component::OF_2D.into_iter().zip(poles) {
         let Some(poles) = poles else { continue };
         for (block, counts) in poles.chunks(BLOCK).enumerate() {
             let pole = |pole| (Some(Variable::Ade(component, pole)), block * BLOCK, BLOCK);
@@ -74,8 +74,8 @@ fn entries(line: Line, simulation: &Simulation, mesh: &Mesh) -> Vec<Entry> {
             };
             layout(poles, pml, [false; 2], &[])
         }
-        Line::Row(y) => {
-            let poles = Component::ALL.map(|component| {
+        Line::Row { y, .. } => {
+            let poles = Component::OF_2D.map(|component| {
                 let count = |x| match mesh.pair(component, x, y) {
                     Some(_) => 0,
                     None => mesh.medium(component, x, y).poles.len(),
@@ -148,7 +148,7 @@ impl<R: Read> Version1<R> {
     ) -> Result<()> {
         let ([rows, cells], flat) = (mesh.grid.shape(), mesh.grid.x.is_none());
         let grid: Vec<_> =
-            (0..rows).map(|y| if flat { Line::Depth } else { Line::Row(y) }).collect();
+            (0..rows).map(|y| if flat { Line::Depth } else { Line::Row { y, z: None } }).collect();
         // The grid has a row of zeros above it, and one below.
         self.lines(&grid, (3 * cells + 4 * BLOCK, width), simulation, mesh, put)?;
         for line in Line::auxiliary(sides) {

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use super::chunks::ChunkWriter;
 use super::names::{LEVELS, Line};
 use super::settings::{STEP, settings};
-use crate::engine::{Lattice, Real, Row, Sink};
+use crate::discretize::Grid;
+use crate::engine::{Lattice, Level, Real, RowLayout, Sink};
 use crate::error::{Error, Result};
 use crate::model::Polarization;
 use crate::run::solver::{AnySolver, Solver, in_its_precision};
@@ -22,10 +23,9 @@ pub(crate) fn write(state: &mut State, out: impl Write) -> Result<()> {
         }
         out.put(STEP, &[0], &[state.step as f64])?;
         out.put(LEVELS, &[0], &state.stop.levels)?;
-        let (flat, polarization) =
-            (state.mesh.grid.x.is_none(), state.simulation.source.polarization);
+        let (grid, polarization) = (&state.mesh.grid, state.simulation.source.polarization);
         in_its_precision!(&mut state.solver, solver => {
-            put_fields(&mut out, solver, flat, polarization)?;
+            put_fields(&mut out, solver, grid, polarization)?;
             put_records(&mut out, solver, &state.lattices)?;
         });
         out.finish()
@@ -35,14 +35,16 @@ pub(crate) fn write(state: &mut State, out: impl Write) -> Result<()> {
 
 fn put_fields<T: Real>(
     out: &mut ChunkWriter<impl Write>,
-    solver: &mut Solver<T>,
-    flat: bool,
+    solver: &mut Solver<T, impl Level<T>>,
+    grid: &Grid,
     polarization: Polarization,
 ) -> io::Result<()> {
-    let mut number = 0;
-    while let Some(row) = solver.engine.row_mut(number) {
-        put_line(out, if flat { Line::Depth } else { Line::Row(number) }, row, polarization)?;
-        number += 1;
+    for y in 0..grid.shape()[0] {
+        for z in 0..grid.planes() {
+            let in_grid = Line::Row { y, z: grid.z.as_ref().map(|_| z) };
+            let row = solver.engine.row_mut(y, z).expect("the row is in the grid");
+            put_line(out, if grid.x.is_none() { Line::Depth } else { in_grid }, row, polarization)?;
+        }
     }
     for auxiliary in Line::auxiliary(solver.sides.len()) {
         let Line::Auxiliary { side, line } = auxiliary else { unreachable!() };
@@ -54,7 +56,7 @@ fn put_fields<T: Real>(
 fn put_line<T: Real>(
     out: &mut ChunkWriter<impl Write>,
     line: Line,
-    (row, storage): (&Row<T>, &mut [T]),
+    (row, storage): (&dyn RowLayout, &mut [T]),
     polarization: Polarization,
 ) -> io::Result<()> {
     for variable in row.variables() {
@@ -80,7 +82,7 @@ fn put_line<T: Real>(
 
 fn put_records<T: Real>(
     out: &mut ChunkWriter<impl Write>,
-    solver: &mut Solver<T>,
+    solver: &mut Solver<T, impl Level<T>>,
     lattices: &[(String, Lattice)],
 ) -> io::Result<()> {
     for (record, (name, lattice)) in lattices.iter().enumerate() {

@@ -1,7 +1,7 @@
 //! Sizing the schedule from the grid and the cache.
 
+use super::simd::{BLOCK, Isa};
 use super::time_tiling::TimeTiling;
-use crate::engine::simd::{BLOCK, Isa};
 
 /// Every choice that affects speed and no result.
 #[derive(Debug, Clone, Copy)]
@@ -49,6 +49,21 @@ impl Tuning {
         let room = if rows == 1 { 24 * 1024 } else { tile_bytes(threads) / (depth + 2) };
         let width = (room / (cell_bytes * BLOCK)).max(64);
         let tiling = TimeTiling { threads, depth, height, width };
+        Self { isa: Isa::best(), tiling: Some(tiling), segment, skip: true }
+    }
+
+    /// For a 3-D grid of `planes` by `rows` rows, the costliest of which hold `row_bytes` each.
+    pub fn choose_3d(planes: usize, rows: usize, row_bytes: usize, threads: usize) -> Self {
+        let threads = threads.min(planes / 12).max(1);
+        let knob = |name: &str, default: usize| {
+            std::env::var(name).map_or(default, |v| v.parse().unwrap())
+        };
+        let _ = (rows, row_bytes);
+        let spacing = planes / (2 * threads);
+        let (depth, height) =
+            (knob("D", (spacing / 3).clamp(2, 8)), knob("H", (spacing / 3).clamp(2, 16)));
+        let tiling = TimeTiling { threads, depth, height, width: knob("W", 8) };
+        let segment = knob("S", 64).max(2 * threads * depth);
         Self { isa: Isa::best(), tiling: Some(tiling), segment, skip: true }
     }
 }
