@@ -11,6 +11,7 @@ _Complexes = NDArray[np.complex128]
 # eps_inf, delta_eps, tau, sigma
 _Medium = tuple[float, float, tuple[tuple[str, tuple[float, ...]], ...]]
 _Pair = tuple[float, float]
+_Triple = tuple[float, float, float]
 # dx, dt, graded, shape, steps, memory
 _Triple = tuple[float, float, float]
 _Plan = tuple[float, float, bool, list[int], int | None, float]
@@ -106,6 +107,34 @@ class Inclusion:
     @staticmethod
     def image(media: list[_Medium], labels: NDArray[np.uint16], x: _Pair, y: _Pair) -> Inclusion:
         """A label is an index into `media`. One past its end is transparent."""
+
+    @staticmethod
+    def ellipsoid(
+        medium: _Medium, center: _Triple, radii: _Triple, angles: _Triple
+    ) -> Inclusion: ...
+    @staticmethod
+    def cuboid(medium: _Medium, x: _Pair, y: _Pair, z: _Pair) -> Inclusion: ...
+    @staticmethod
+    def cylinder(
+        medium: _Medium, center: _Triple, radius: float, length: float, axis: _Triple
+    ) -> Inclusion: ...
+    @staticmethod
+    def height_map(
+        medium: _Medium,
+        x: NDArray[np.float64],
+        y: NDArray[np.float64],
+        z: NDArray[np.float64],
+        bottom: float | None,
+    ) -> Inclusion: ...
+    @staticmethod
+    def volume(
+        media: list[_Medium], labels: NDArray[np.uint16], x: _Pair, y: _Pair, z: _Pair
+    ) -> Inclusion: ...
+    def bounds(self) -> list[list[float]]:
+        """The ranges of x, y and z that it lies within."""
+
+    def labels_on(self, x: list[float], y: list[float], z: list[float]) -> NDArray[np.int32]:
+        """The place of its medium, or −1, by z, y and x in one flat array."""
 
 @final
 class Monitor:

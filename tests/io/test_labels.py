@@ -39,7 +39,13 @@ def test_an_npy_file_must_hold_whole_numbers_and_is_never_unpickled(tmp_path):
     path = tmp_path / "a.npy"
     np.save(path, np.asfortranarray(LABELS.astype(">f4")))
     assert np.array_equal(tz.read_labels(path), LABELS)
-    for bad in (LABELS / 3, LABELS[None], np.array([[{}]]), np.array([["a"]]), np.empty((0, 3))):
+    for bad in (
+        LABELS / 3,
+        LABELS[None, None],
+        np.array([[{}]]),
+        np.array([["a"]]),
+        np.empty((0, 3)),
+    ):
         np.save(path, bad)
         with pytest.raises(tz.InputError, match=r"a\.npy"):
             tz.read_labels(path)
@@ -74,3 +80,63 @@ def test_a_damaged_file_is_read_or_explained(name, tmp_path):
         else:
             assert name == "a.npy" or np.array_equal(labels, LABELS)  # only PNG has checksums
     assert refused > 200
+
+
+VOLUME = np.arange(11 * 6, dtype=np.uint8).reshape(11, 2, 3)
+
+
+def test_a_volume_is_read_from_an_array_a_tiff_a_list_and_a_folder(tmp_path):
+    pages = [Image.fromarray(picture) for picture in VOLUME]
+    np.save(tmp_path / "a.npy", VOLUME)
+    pages[0].save(
+        tmp_path / "a.tif", save_all=True, append_images=pages[1:], compression="tiff_lzw"
+    )
+    (folder := tmp_path / "slices").mkdir()
+    files = [folder / f"scan2 slice{k}.png" for k in range(1, 12)]
+    for page, file in zip(pages, files, strict=True):
+        page.save(file)
+    (folder / "notes.txt").write_text("Not a picture.")
+    for source in (tmp_path / "a.npy", tmp_path / "a.tif", files, folder):
+        assert np.array_equal(tz.read_labels(source), VOLUME)
+
+    files[4].unlink()
+    with pytest.raises(tz.InputError, match=r"slice6\.png' follows"):
+        tz.read_labels(folder)
+    pages[0].resize((4, 4)).save(files[4])
+    with pytest.raises(tz.InputError, match=r"slice5\.png.*one size"):
+        tz.read_labels(folder)
+    pages[0].save(folder / "legend.png")
+    with pytest.raises(tz.InputError, match="more than a number"):
+        tz.read_labels(folder)
+
+
+def test_a_label_means_the_same_in_every_picture_of_a_stack(tmp_path):
+    white = np.full((2, 2, 3), 255, np.uint8)
+    spotted = white.copy()
+    spotted[0, 0] = (255, 0, 0)
+    files = [tmp_path / f"{k}.png" for k in range(2)]
+    expected = [[[0xFFFFFF] * 2] * 2, [[0xFF0000, 0xFFFFFF], [0xFFFFFF] * 2]]
+    for picture, file in zip((white, spotted), files, strict=True):
+        Image.fromarray(picture).save(file)
+    assert np.array_equal(tz.read_labels(files), expected)
+    # A program that shrinks each picture's palette gives its indices other meanings.
+    for k, file in enumerate(files):
+        image = Image.fromarray(np.uint8([[0, k], [k, k]]))
+        image.putpalette([255, 0, 0] * k + [255, 255, 255])
+        image.save(file)
+    with pytest.raises(tz.InputError, match="colors=True"):
+        tz.read_labels(files)
+    assert np.array_equal(tz.read_labels(files, colors=True), expected)
+
+
+def test_a_cut_tiff_is_never_a_shorter_volume(tmp_path):
+    path, pages = tmp_path / "a.tif", [Image.fromarray(picture) for picture in VOLUME[:4]]
+    pages[0].save(path, save_all=True, append_images=pages[1:])
+    whole, refused = path.read_bytes(), 0
+    for length in range(len(whole)):
+        path.write_bytes(whole[:length])
+        try:
+            assert np.array_equal(tz.read_labels(path), VOLUME[:4])
+        except tz.InputError:
+            refused += 1
+    assert refused > 0.9 * len(whole)

@@ -75,6 +75,14 @@ def values():
         tz.Polygon(wet, [(0, 30 * um), (10 * um, 40 * um), (-10 * um, 40 * um)]),
         tz.LabelImage([[0, 1]], {0: None, 1: glass}, (20 * um, 40 * um), (0, 20 * um)),
     ]
+    solids = [
+        tz.Sphere(wet, (0, 0, 0), 9 * um),
+        tz.Ellipsoid(wet, (0, 0, 0), (9 * um, 5 * um, um), angle=0.1, azimuth=0.2, roll=0.3),
+        tz.Box(glass, **box, z=(0, um)),
+        tz.Cylinder(wet, (0, 0, 0), um, 9 * um, axis=(1, 1, 0)),
+        tz.HeightMap(glass, (0, um), [[0, um], [um, 0]], (0, um)),
+        tz.LabelVolume([[[0, 1]]], {0: None, 1: glass}, **box, z=(0, um)),
+    ]
     monitors = {
         "probe": tz.Probe((0, -10 * um)),
         "movie": tz.Snapshots([1 * ps], every=4),
@@ -110,6 +118,8 @@ def values():
         *(glass, pulse, trace, spectrum, stack, stack.layers[0], stack.response(f), scene),
         *(*shapes, *monitors.values(), wave, beam, tz.LineSource(pulse, position=(0, -10 * um))),
         tz.Dipole(pulse, position=(0, 0, 0)),
+        tz.Scene(stack, **box, z=box["x"], inclusions=solids),
+        *solids,
         *(simulation, simulation.plan(), result, *result.monitors.values()),
         *(cut_short.response(f), cut_short),
         *(sections, scattered, tz.Receiver(mode="transmission", aim=(0, 10 * um))),

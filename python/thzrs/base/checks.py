@@ -165,7 +165,7 @@ def read_only(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
     return array
 
 
-def label_array(labels: ArrayLike) -> NDArray[np.integer]:
+def label_array(labels: ArrayLike, axes: int = 2) -> NDArray[np.integer]:
     """A read-only copy of a picture's labels, in the smallest integer type that holds them."""
     try:
         array = np.asarray(labels)
@@ -174,10 +174,12 @@ def label_array(labels: ArrayLike) -> NDArray[np.integer]:
     integral = array.dtype.kind in "iub" or (
         array.dtype.kind == "f" and np.all((np.abs(array) < 2**53) & (array == np.rint(array)))
     )
-    if array.ndim != 2 or not array.size or not integral:
+    if array.ndim != axes or not array.size or not integral:
+        remedy = "For picture files, use read_labels(path)."
+        if array.size and integral and array.ndim in (2, 3):
+            remedy = "A LabelImage has two axes, and a LabelVolume three."
         raise InputError(
-            f"labels must be a 2-D array of whole numbers, not {brief(labels)}. "
-            "For a picture file, use read_labels(path)."
+            f"labels must be a {axes}-D array of whole numbers, not {brief(labels)}. {remedy}"
         )
     low, high = int(array.min()), int(array.max())
     kind = np.min_scalar_type(high if low >= 0 else min(low, -high - 1))

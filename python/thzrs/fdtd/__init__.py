@@ -14,7 +14,8 @@ from thzrs.fdtd._description import (
     kind_of,
 )
 from thzrs.fdtd._footprint import beam_radius, lowest_held
-from thzrs.fdtd._image import LabelImage
+from thzrs.fdtd._height_map import HeightMap
+from thzrs.fdtd._image import LabelImage, LabelVolume
 from thzrs.fdtd._labelled import (
     FIELDS,
     LAYOUTS,
@@ -29,9 +30,10 @@ from thzrs.fdtd._phantom import breast_phantom
 from thzrs.fdtd._receiver import Receiver
 from thzrs.fdtd._result import Result
 from thzrs.fdtd._running import TICK, address_space, is_single, shows_bar, thread_count
-from thzrs.fdtd._scene import Inclusion, Scene
+from thzrs.fdtd._scene import FlatShape, Inclusion, Scene
 from thzrs.fdtd._shapes import Circle, Ellipse, Polygon, Rectangle, Surface
 from thzrs.fdtd._simulation import Plan, Simulation
+from thzrs.fdtd._solids import Box, Cylinder, Ellipsoid, Sphere
 from thzrs.fdtd._sources import Current, Dipole, GaussianBeam, LineSource, PlaneWave, Source
 from thzrs.fdtd._tree import Quantity, Tree, branch, entries, listing, malformed, numbers, plain
 from thzrs.fdtd._versions import LATEST, format_version
@@ -45,23 +47,29 @@ __all__ = [
     "TICK",
     "TRACES",
     "UNITS",
+    "Box",
     "ByLabel",
     "ByName",
     "Circle",
     "CrossSectionData",
     "CrossSections",
     "Current",
+    "Cylinder",
     "Data",
     "Dipole",
     "Ellipse",
+    "Ellipsoid",
     "Field",
     "FieldMap",
     "FieldMapData",
+    "FlatShape",
     "Flux",
     "FluxData",
     "GaussianBeam",
+    "HeightMap",
     "Inclusion",
     "LabelImage",
+    "LabelVolume",
     "LineSource",
     "Monitor",
     "Numbers",
@@ -81,6 +89,7 @@ __all__ = [
     "SnapshotData",
     "Snapshots",
     "Source",
+    "Sphere",
     "Surface",
     "Tree",
     "address_space",

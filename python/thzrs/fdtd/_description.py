@@ -12,11 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from thzrs.fdtd._image import LabelImage
+from thzrs.fdtd._height_map import HeightMap
+from thzrs.fdtd._image import LabelImage, LabelVolume
 from thzrs.fdtd._monitors import CrossSections, FieldMap, Flux, Probe, Snapshots
 from thzrs.fdtd._receiver import Receiver
 from thzrs.fdtd._scene import Scene
 from thzrs.fdtd._shapes import Circle, Ellipse, Polygon, Rectangle, Surface
+from thzrs.fdtd._solids import Box, Cylinder, Ellipsoid, Sphere
 from thzrs.fdtd._sources import Dipole, GaussianBeam, LineSource, PlaneWave
 from thzrs.fdtd._tree import Quantity, Tree, listing
 from thzrs.materials import ColeColePole, Debye, DebyePole, DrudePole, LorentzPole, Medium, simplest
@@ -57,7 +59,10 @@ Field = Numbers | One | Several | ByName | ByLabel | None
 
 _M, _S, _HZ, _RAD, _PURE = map(Numbers, ("m", "s", "Hz", "rad", "1"))
 _MATERIAL, _PULSE = One(("debye", "medium", "measured")), One(("gaussian_pulse", "trace"))
-_INCLUSION = One(("circle", "ellipse", "rectangle", "polygon", "surface", "label_image"))
+_SHAPES = ("circle", "ellipse", "rectangle", "polygon", "surface", "label_image")
+_SOLIDS = ("sphere", "ellipsoid", "box", "cylinder", "height_map", "label_volume")
+_INCLUSION = One(_SHAPES + _SOLIDS)
+_LABELS, _BY_LABEL = Numbers("1", whole=True), ByLabel(One(("debye", "medium", "nothing")))
 
 
 def _kind(cls: type | None, /, **fields: Field) -> tuple[type | None, dict[str, Field]]:
@@ -105,13 +110,15 @@ KINDS = {
     "rectangle": _kind(Rectangle, material=_MATERIAL, x=_M, y=_M),
     "polygon": _kind(Polygon, material=_MATERIAL, vertices=_M),
     "surface": _kind(Surface, material=_MATERIAL, x=_M, y=_M, bottom=_M),
-    "label_image": _kind(
-        LabelImage,
-        labels=Numbers("1", whole=True),
-        materials=ByLabel(One(("debye", "medium", "nothing"))),
-        x=_M,
-        y=_M,
+    "label_image": _kind(LabelImage, labels=_LABELS, materials=_BY_LABEL, x=_M, y=_M),
+    "sphere": _kind(Sphere, material=_MATERIAL, center=_M, radius=_M),
+    "ellipsoid": _kind(
+        Ellipsoid, material=_MATERIAL, center=_M, radii=_M, angle=_RAD, azimuth=_RAD, roll=_RAD
     ),
+    "box": _kind(Box, material=_MATERIAL, x=_M, y=_M, z=_M),
+    "cylinder": _kind(Cylinder, material=_MATERIAL, center=_M, radius=_M, length=_M, axis=_PURE),
+    "height_map": _kind(HeightMap, material=_MATERIAL, x=_M, y=_M, z=_M, bottom=_M),
+    "label_volume": _kind(LabelVolume, labels=_LABELS, materials=_BY_LABEL, x=_M, y=_M, z=_M),
     "scene": _kind(Scene, stack=One(("stack",)), x=_M, y=_M, z=_M, inclusions=Several(_INCLUSION)),
     "plane_wave": _kind(PlaneWave, pulse=_PULSE, angle=_RAD, polarization=None),
     "gaussian_beam": _kind(

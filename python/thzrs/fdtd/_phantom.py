@@ -1,12 +1,17 @@
 """A ready scene of breast tissue."""
 
 from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
 
 from thzrs import materials as presets
-from thzrs.base import Pair, checks, coordinates, formats
+from thzrs.base import Pair, Triple, checks, coordinates, formats
 from thzrs.errors import InputError
+from thzrs.fdtd._height_map import HeightMap
 from thzrs.fdtd._scene import Inclusion, Scene
 from thzrs.fdtd._shapes import Ellipse, Surface
+from thzrs.fdtd._solids import Ellipsoid
 from thzrs.materials import Medium, as_material
 from thzrs.stack import Layer, Stack
 from thzrs.units import mm
@@ -21,13 +26,14 @@ _CORRELATION = 0.5 * mm
 def breast_phantom(
     *,
     depth: float | None = 0.3 * mm,
-    size: Pair = (2 * mm, 0.6 * mm),
+    size: Pair | Triple = (2 * mm, 0.6 * mm),
     skin: float = 0.1 * mm,
     fat: float = 1.2 * mm,
     roughness: float = 0.0,
     seed: int = 0,
     window: Layer | None = None,
     x: Pair = (-5 * mm, 5 * mm),
+    z: Pair | None = None,
     materials: Mapping[str, Medium] | None = None,
 ) -> Scene:
     """Skin on fat on fibroglandular tissue, with an elliptical tumour centred on x = 0.
@@ -40,7 +46,8 @@ def breast_phantom(
         The margin (m), from the surface of the tissue to the top of the tumour. `None` leaves
         the tumour out.
     size
-        The tumour's width and height.
+        The tumour's width and height. With `z` a third value is its breadth along z, which is
+        otherwise its width.
     skin, fat
         Thicknesses. ``skin=0`` is an excised specimen. The default is about an epidermis, since
         whole skin is opaque.
@@ -50,6 +57,8 @@ def breast_phantom(
         A plate that lies on the tissue. The tissue then begins at y = its thickness.
     x
         The scene's extent along the surface.
+    z
+        Its extent along z, for a scene in three dimensions with the tumour centred on z = 0.
     materials
         Replacements for any of "skin", "fat", "gland" and "tumour".
     """
@@ -58,7 +67,7 @@ def breast_phantom(
         _length(name, value)
         for name, value in {"skin": skin, "fat": fat, "roughness": roughness}.items()
     )
-    width, height = (coordinates.size("size", side) for side in checks.pair("size", size))
+    radii = _radii(size, z)
     layers = []
     if window is not None:
         remedy = "Write window=Layer(material, thickness)."
@@ -69,25 +78,44 @@ def breast_phantom(
 
     inclusions: list[Inclusion] = []
     if roughness:
-        gland = Surface.rough(
-            tissues["gland"], x, rms=roughness, correlation=_CORRELATION, depth=deepest, seed=seed
+        shape: dict[str, Any] = {"rms": roughness, "correlation": _CORRELATION, "depth": deepest}
+        gland = (
+            Surface.rough(tissues["gland"], x, seed=seed, **shape)
+            if z is None
+            else HeightMap.rough(tissues["gland"], x, z, seed=seed, **shape)
         )
-        if min(gland.y) < fat_top:
+        if np.min(gland.y) < fat_top:
             raise InputError(
                 f"With roughness = {formats.length(roughness)} the gland breaks through the "
                 f"{formats.length(fat)} of fat. Lower the roughness, or thicken the fat."
             )
         inclusions.append(gland)
-        deepest = max(gland.y)
+        deepest = float(np.max(gland.y))
         fat = deepest - fat_top
     layers += [Layer(tissues["skin"], skin), Layer(tissues["fat"], fat)]
     if depth is not None:
         top = surface + _length("depth", depth)
-        radii = (width / 2, height / 2)
-        inclusions.append(Ellipse(tissues["tumour"], (0.0, top + height / 2), radii))
-        deepest = max(deepest, top + height)
+        middle = top + radii[1]
+        inclusions.append(
+            Ellipse(tissues["tumour"], (0.0, middle), radii[:2])
+            if z is None
+            else Ellipsoid(tissues["tumour"], (0.0, middle, 0.0), radii)
+        )
+        deepest = max(deepest, top + 2 * radii[1])
     stack = Stack([layer for layer in layers if layer.thickness], backing=tissues["gland"])
-    return Scene(stack, x=x, y=(-_ABOVE, deepest + _BELOW), inclusions=inclusions)
+    return Scene(stack, x=x, y=(-_ABOVE, deepest + _BELOW), z=z, inclusions=inclusions)
+
+
+def _radii(size: object, z: Pair | None) -> Triple:
+    if isinstance(size, np.ndarray):
+        size = size.tolist()
+    if not isinstance(size, tuple | list) or len(size) != 3:
+        width, height = checks.pair("size", size)
+        size = (width, height, width)
+    elif z is None:
+        raise InputError("A size with three values needs a scene in three dimensions. Give z too.")
+    a, b, c = (coordinates.size("size", side) / 2 for side in size)
+    return a, b, c
 
 
 def _length(name: str, value: object) -> float:

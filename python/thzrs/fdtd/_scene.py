@@ -1,17 +1,24 @@
-"""A two-dimensional structure."""
+"""A structure in two or three dimensions."""
 
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from thzrs.base import Pair, assign, checks, coordinates, formats
 from thzrs.errors import InputError
-from thzrs.fdtd._image import LabelImage
+from thzrs.fdtd._height_map import HeightMap
+from thzrs.fdtd._image import LabelImage, LabelVolume
 from thzrs.fdtd._shapes import Circle, Ellipse, Polygon, Rectangle, Surface
+from thzrs.fdtd._solids import Box, Cylinder, Ellipsoid, Sphere
 from thzrs.materials import Medium
 from thzrs.stack import Stack
 
-Inclusion = Circle | Ellipse | Rectangle | Polygon | Surface | LabelImage
+FlatShape = Circle | Ellipse | Rectangle | Polygon | Surface | LabelImage
+Solid = Sphere | Ellipsoid | Box | Cylinder | HeightMap | LabelVolume
+Inclusion = FlatShape | Solid
 
 MAX_INCLUSIONS = 10_000
 
@@ -19,6 +26,8 @@ MAX_INCLUSIONS = 10_000
 @dataclass(frozen=True, init=False)
 class Scene:
     """The part of a stack within a range of `x` (along the surface) and of `y` (depth).
+
+    With a range of `z` too, it is solved in three dimensions, and a 2-D shape runs along z.
 
     Each inclusion is laid over the stack and the inclusions before it. The absorbing boundary
     lies outside the extent, and whatever touches an edge carries on straight through it.
@@ -47,13 +56,20 @@ class Scene:
         shapes = tuple(itertools.islice(inclusions, MAX_INCLUSIONS + 1))
         if len(shapes) > MAX_INCLUSIONS:
             raise InputError(
-                f"A scene holds at most {MAX_INCLUSIONS} inclusions. Draw them in a LabelImage."
+                f"A scene holds at most {MAX_INCLUSIONS} inclusions. Draw them in a LabelImage "
+                "or a LabelVolume."
             )
         for k, shape in enumerate(shapes):
             if not isinstance(shape, Inclusion):
                 raise InputError(
                     f"inclusions[{k}] is {formats.brief(shape)}, which is no shape. Use a Circle, "
-                    "Ellipse, Rectangle, Polygon, Surface or LabelImage."
+                    "Ellipse, Rectangle, Polygon, Surface or LabelImage; or with z, a Sphere, "
+                    "Ellipsoid, Box, Cylinder, HeightMap or LabelVolume."
+                )
+            if z is None and isinstance(shape, Solid):
+                raise InputError(
+                    f"inclusions[{k}] is a 3-D shape ({type(shape).__name__}), and the scene has "
+                    "no z. Give the scene a range of z, or use a 2-D shape such as a Circle."
                 )
         assign(
             self,
@@ -65,10 +81,37 @@ class Scene:
         )
 
     def _included_materials(self) -> list[Medium]:
-        return [
-            material
-            for shape in self.inclusions
-            for material in (
-                shape._used().values() if isinstance(shape, LabelImage) else [shape.material]
-            )
-        ]
+        return [material for shape in self.inclusions for material in _materials(shape)]
+
+    def _materials_on(
+        self, x: ArrayLike, y: ArrayLike, z: ArrayLike
+    ) -> tuple[list[Medium], NDArray[np.intp]]:
+        """Each distinct material, and the place among them of that at each point, by z, y and x.
+
+        Beyond the extent, what touches an edge carries on, as it does on the grid.
+        """
+        palette = list(dict.fromkeys([*self.stack._media, *self._included_materials()]))
+        numbers = {material: k for k, material in enumerate(palette)}
+        axes = []
+        for positions, (low, high) in ((x, self.x), (y, self.y), (z, self.z or (-1.0, 1.0))):
+            slack = 1e-9 * (high - low)
+            axes.append(np.clip(np.atleast_1d(np.asarray(positions)), low + slack, high - slack))
+        layers = np.array([numbers[medium] for medium in self.stack._media])
+        found = np.empty([axis.size for axis in axes[::-1]], np.intp)
+        found[...] = layers[np.searchsorted(self.stack._interfaces, axes[1], "right"), None]
+        for shape in self.inclusions:
+            built = shape._build()
+            spans = zip(axes, built.bounds(), strict=True)
+            near = [np.flatnonzero((axis >= low) & (axis <= high)) for axis, (low, high) in spans]
+            xs, ys, zs = (axis[own].tolist() for axis, own in zip(axes, near, strict=True))
+            labels = built.labels_on(xs, ys, zs).reshape(len(zs), len(ys), len(xs))
+            table = np.array([*(numbers[material] for material in _materials(shape)), -1])
+            block = np.ix_(*near[::-1])
+            found[block] = np.where(labels < 0, found[block], table[labels])
+        return palette, found
+
+
+def _materials(shape: Inclusion) -> list[Medium]:
+    if isinstance(shape, LabelImage | LabelVolume):
+        return list(shape._used().values())
+    return [shape.material]

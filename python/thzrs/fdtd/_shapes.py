@@ -1,6 +1,5 @@
 """Shapes of another material inside a scene. Lengths are in metres, and points are (x, y)."""
 
-import math
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -9,10 +8,10 @@ from numpy.typing import ArrayLike
 from thzrs import _native
 from thzrs.base import Pair, assign, checks, coordinates, formats
 from thzrs.errors import InputError
+from thzrs.fdtd._roughness import random_heights
 from thzrs.materials import Medium, as_material
 
 MAX_VERTICES = 100_000
-_SAMPLES_PER_CORRELATION = 8
 # Past the edge of any scene.
 _FAR = 2e3
 
@@ -48,12 +47,7 @@ class Ellipse:
     def __post_init__(self) -> None:
         as_material("material", self.material)
         radii = tuple(coordinates.size("radii", r) for r in checks.pair("radii", self.radii))
-        angle = checks.finite("angle", self.angle)
-        if abs(angle) > 2 * math.pi:
-            raise InputError(
-                f"angle = {angle:g} rad is more than a full turn. Angles are in radians: "
-                f"did you mean {angle:g}*deg?"
-            )
+        angle = coordinates.turn("angle", self.angle)
         assign(self, center=coordinates.point("center", self.center), radii=radii, angle=angle)
 
     def _build(self) -> _native.Inclusion:
@@ -127,11 +121,7 @@ class Surface:
                 "points, with x in rising order and one y for each."
             )
         coordinates.within_reach("The surface", max(map(abs, xs + ys)))
-        if bottom is not None and (bottom := checks.finite("bottom", bottom)) < max(ys):
-            raise InputError(
-                f"bottom = {formats.length(bottom)} is above the deepest point of the surface, at "
-                f"{formats.length(max(ys))}. Give a greater depth, or leave it out."
-            )
+        bottom = coordinates.bottom(bottom, max(ys))
         assign(self, material=as_material("material", material), x=xs, y=ys, bottom=bottom)
 
     @classmethod
@@ -151,21 +141,8 @@ class Surface:
         Its mean is at `depth`, its standard deviation is `rms`, and its heights a distance d apart
         are correlated as exp(−d²/`correlation`²).
         """
-        left, right = coordinates.span("x", x)
-        rms, length = checks.non_negative("rms", rms), coordinates.size("correlation", correlation)
-        if (right - left) / length * _SAMPLES_PER_CORRELATION >= MAX_VERTICES - 1:
-            raise InputError(
-                f"A correlation length of {formats.length(length)} takes more than {MAX_VERTICES} "
-                "points over this range. Lengthen it, or narrow x."
-            )
-        count = max(math.ceil((right - left) / length * _SAMPLES_PER_CORRELATION), 16) + 1
-        xs = np.linspace(left, right, count)
-        reach = 4 * _SAMPLES_PER_CORRELATION
-        kernel = np.exp(-2 * (np.arange(-reach, reach + 1) * (xs[1] - xs[0]) / length) ** 2)
-        noise = np.random.default_rng(checks.whole("seed", seed, 0)).normal(size=count + 2 * reach)
-        heights = np.convolve(noise, kernel, "valid")
-        heights = (heights - heights.mean()) / (heights.std() or 1.0)
-        return cls(material, xs, checks.finite("depth", depth) + rms * heights, bottom=bottom)
+        (xs,), heights = random_heights({"x": x}, rms, correlation, seed, MAX_VERTICES)
+        return cls(material, xs, checks.finite("depth", depth) + heights, bottom=bottom)
 
     def __repr__(self) -> str:
         span = f"{formats.length(self.x[0])} to {formats.length(self.x[-1])}"

@@ -9,8 +9,6 @@ import numpy as np
 
 from thzrs.base import SPEED_OF_LIGHT, Pair
 from thzrs.fdtd import (
-    Circle,
-    Ellipse,
     GaussianBeam,
     Inclusion,
     LabelImage,
@@ -82,15 +80,8 @@ def _span(shape: Inclusion) -> Pair:
     """The range of x that a shape takes up."""
     if isinstance(shape, LabelImage):
         return shape.x
-    if isinstance(shape, Circle):
-        half = shape.radius
-    elif isinstance(shape, Ellipse):
-        half = math.hypot(
-            shape.radii[0] * math.cos(shape.angle), shape.radii[1] * math.sin(shape.angle)
-        )
-    else:
-        return min(shape._vertices())[0], max(shape._vertices())[0]
-    return shape.center[0] - half, shape.center[0] + half
+    left, right = shape._build().bounds()[0]
+    return left, right
 
 
 def _within(scene: Scene, x: Pair) -> Iterator[Inclusion]:

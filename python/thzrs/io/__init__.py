@@ -3,6 +3,7 @@
 from thzrs.io import hdf5
 from thzrs.io._labels import TRANSPARENT, read_labels
 from thzrs.io._material_file import MODEL_KEYS, read_material, read_model, write_material
+from thzrs.io._matrix import read_matrix
 from thzrs.io._options import flag
 from thzrs.io._quantity import ANGLE, CELSIUS, CONDUCTIVITY, FREQUENCY, LENGTH, TIME, Dimension
 from thzrs.io._text import read_text
@@ -30,6 +31,7 @@ __all__ = [
     "read_images",
     "read_labels",
     "read_material",
+    "read_matrix",
     "read_measurements",
     "read_model",
     "read_named",

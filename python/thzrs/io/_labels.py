@@ -1,8 +1,15 @@
-"""Segmented pictures, in."""
+"""Segmented pictures and volumes, in."""
 
+from __future__ import annotations
+
+import contextlib
+import re
+import struct
 import tokenize
+import warnings
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,79 +17,204 @@ from numpy.typing import NDArray
 from thzrs.base import PathLike, as_path, checks
 from thzrs.errors import InputError
 
-MAX_PIXELS = 50_000_000
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+MAX_PIXELS, MAX_VOXELS, MAX_PICTURES = 50_000_000, 300_000_000, 10_000
 TRANSPARENT = -1
 _PNG, _NPY, _JPEG = b"\x89PNG", b"\x93NUM", b"\xff\xd8\xff"
+_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_SUFFIXES = (".png", ".tif", ".tiff", ".npy")
+_DAMAGE = (OSError, ValueError, SyntaxError, TypeError, OverflowError, tokenize.TokenError)
+_TIFF_DAMAGE = (EOFError, LookupError, struct.error, UserWarning)
 
 
-def read_labels(path: PathLike, *, colors: bool = False) -> NDArray[np.integer]:
-    """The labels in a PNG or ``.npy`` file, by row and column, for a `LabelImage`.
+class _Picture(NamedTuple):
+    file: Path
+    labels: NDArray[np.integer]
+    # Whether the labels are colours; and if they are indices, the colour of each that is used.
+    is_color: bool = False
+    palette: dict[int, tuple[int, ...]] | None = None
+
+
+def read_labels(
+    path: PathLike | Sequence[PathLike], *, colors: bool = False
+) -> NDArray[np.integer]:
+    """The labels in a PNG, TIFF or ``.npy`` file, for a `LabelImage` or a `LabelVolume`.
 
     A grey pixel's label is its level, that of a picture with a palette is its index, and that of
     a colour picture is its colour as ``0xRRGGBB``. A pixel that is more than half transparent has
-    the label −1, unless it has an index. A file may hold up to 50 million pixels.
+    the label −1, unless it has an index. A picture may hold up to 50 million pixels, and a volume
+    300 million voxels.
 
     Parameters
     ----------
+    path
+        One picture gives labels by row and column. These give them by picture, row and column: a
+        3-D array, a TIFF of several pages, a list of files, or a folder of them. A folder is read
+        in the order of the numbers in its names.
     colors
-        Give ``0xRRGGBB`` however the PNG is stored, also if it is grey or has a palette.
+        Give ``0xRRGGBB`` however a picture is stored, also if it is grey or has a palette.
     """
-    file = as_path(path)
     checks.instance("colors", colors, bool)
-    with file.open("rb") as stream:
-        mark = stream.read(4)
-    if mark not in (_PNG, _NPY):
-        cause = "is a JPEG, which blurs labels" if mark[:3] == _JPEG else "is no PNG or .npy file"
-        raise InputError(f"{file} {cause}. Save the segmentation as a PNG, or with numpy.save.")
-    if colors and mark == _NPY:
-        raise InputError(f"{file} holds numbers, and no colours. Name its labels by number.")
-    try:
-        labels = _png(file, colors) if mark == _PNG else _npy(file)
-    except InputError:
-        raise
-    except (OSError, ValueError, SyntaxError, TypeError, OverflowError, tokenize.TokenError) as e:
-        raise InputError(f"{file} is damaged, or holds no labels ({e}). Save it again.") from None
-    try:
-        return checks.label_array(labels)
-    except InputError:
-        raise InputError(
-            f"{file} holds {labels.dtype} values of shape {labels.shape}. Labels must be whole "
-            "numbers, by row and column."
-        ) from None
+    if isinstance(path, list | tuple):
+        files, is_stack = [as_path(each) for each in path], True
+    else:
+        is_stack = as_path(path).is_dir()
+        files = _numbered_files(as_path(path)) if is_stack else [as_path(path)]
+    if not 0 < len(files) <= MAX_PICTURES:
+        raise InputError(f"There are {len(files)} pictures. Give 1 to {MAX_PICTURES} files.")
+    pictures: list[_Picture] = []
+    for picture in (picture for file in files for picture in _pictures(file, colors)):
+        pictures.append(picture)
+        if is_stack or len(pictures) > 1:
+            _check_fits(picture, pictures[0], len(pictures))
+    if not is_stack and len(pictures) == 1:
+        return pictures[0].labels
+    # A slice of a colour stack may happen to hold greys alone.
+    if not colors and len({picture.is_color for picture in pictures}) > 1:
+        return read_labels(path, colors=True)
+    _check_palettes(pictures)
+    return checks.label_array(np.stack([picture.labels for picture in pictures]), 3)
 
 
-def _check_size(file: Path, count: int) -> None:
-    if count > MAX_PIXELS:
+def _numbered_files(folder: Path) -> list[Path]:
+    """The pictures in a folder, with slice9 before slice10."""
+    files = [f for f in folder.iterdir() if f.suffix.lower() in _SUFFIXES and f.name[0] != "."]
+    files = sorted(filter(Path.is_file, files))
+    if not files:
+        raise InputError(f"{folder} holds no PNG, TIFF or .npy file. Name the folder that does.")
+    pattern = re.compile(r"[0-9]+")
+    odd = [f.name for f in files if pattern.sub("0", f.name) != pattern.sub("0", files[0].name)]
+    if odd:
         raise InputError(
-            f"{file} has {count:.3g} pixels, above the limit of {MAX_PIXELS:.3g}. Crop it, or "
+            f"The names {files[0].name!r} and {odd[0]!r} in {folder} differ in more than a number, "
+            "so they may not be slices of one volume. Move the other pictures out, or list the "
+            "files in their order."
+        )
+    numbers = {file: [int(digits) for digits in pattern.findall(file.name)] for file in files}
+    files.sort(key=numbers.__getitem__)
+    counters = [c for c in zip(*map(numbers.get, files), strict=True) if len(set(c)) > 1]
+    if len(counters) == 1 and len(set(steps := np.diff(np.array(counters[0], object)))) > 1:
+        k = int(np.argmax(steps))
+        raise InputError(
+            f"The slices in {folder} are not evenly numbered: {files[k + 1].name!r} follows "
+            f"{files[k].name!r}. Add those that are missing, or list the files in their order."
+        )
+    return files
+
+
+def _check_fits(picture: _Picture, first: _Picture, count: int) -> None:
+    if picture.labels.ndim != 2 or picture.labels.shape != first.labels.shape:
+        raise InputError(
+            f"{picture.file} has labels of shape {picture.labels.shape}, and the stack begins with "
+            f"{first.labels.shape}. Give flat pictures that are all of one size."
+        )
+    _check_size(picture.file, count * picture.labels.size, MAX_VOXELS)
+
+
+def _check_palettes(pictures: list[_Picture]) -> None:
+    known: dict[int, tuple[int, ...]] = {}
+    for picture in pictures:
+        own = picture.palette or {}
+        if bool(own) != bool(pictures[0].palette) or any(
+            known.setdefault(index, color) != color for index, color in own.items()
+        ):
+            raise InputError(
+                f"{picture.file} has another palette than the pictures before it, so a number "
+                "would not name one label throughout. Name the labels by colour: colors=True."
+            )
+
+
+def _check_size(file: Path, count: int, limit: int) -> None:
+    if count > limit:
+        raise InputError(
+            f"{file} brings the pixels to {count:.3g}, above the limit of {limit:.3g}. Crop it, or "
             "shrink it without smoothing."
         )
 
 
-def _npy(file: Path) -> NDArray[Any]:
-    mapped = np.load(file, mmap_mode="r", allow_pickle=False)
-    _check_size(file, mapped.size)
-    return np.asarray(mapped)
+def _pictures(file: Path, colors: bool) -> Iterator[_Picture]:
+    with file.open("rb") as stream:
+        mark = stream.read(4)
+    if mark not in (_PNG, _NPY, *_TIFF):
+        cause = (
+            "is a JPEG, which blurs labels"
+            if mark[:3] == _JPEG
+            else "is no PNG or .npy file, nor a TIFF"
+        )
+        raise InputError(f"{file} {cause}. Save the segmentation as a PNG, or with numpy.save.")
+    if colors and mark == _NPY:
+        raise InputError(f"{file} holds numbers, and no colours. Name its labels by number.")
+    try:
+        if mark == _NPY:
+            mapped = np.load(file, mmap_mode="r", allow_pickle=False)
+            _check_size(file, mapped.size, MAX_VOXELS if mapped.ndim == 3 else MAX_PIXELS)
+            yield _Picture(file, _whole(file, np.asarray(mapped)))
+        else:
+            pages = _png(file) if mark == _PNG else _tiff(file)
+            yield from (_labelled(file, page, colors) for page in pages)
+    except InputError:
+        raise
+    except (*_DAMAGE, *_TIFF_DAMAGE) as e:
+        raise InputError(f"{file} is damaged, or holds no labels ({e}). Save it again.") from None
 
 
-def _png(file: Path, colors: bool) -> NDArray[Any]:
+def _whole(file: Path, labels: NDArray[Any]) -> NDArray[np.integer]:
+    try:
+        return checks.label_array(labels, 3 if labels.ndim == 3 else 2)
+    except InputError:
+        raise InputError(
+            f"{file} holds {labels.dtype} values of shape {labels.shape}. Labels must be whole "
+            "numbers, by row and column, or by picture, row and column."
+        ) from None
+
+
+def _png(file: Path) -> Iterator[Image]:
     from PIL.PngImagePlugin import PngImageFile
 
     # Decoding alone reads no checksums of the pixels, so damage could pass for labels.
     with PngImageFile(file) as image:
-        _check_size(file, image.width * image.height)
+        _check_size(file, image.width * image.height, MAX_PIXELS)
         if not image.tile:
             raise ValueError("it has no pixels")
         image.verify()
     with PngImageFile(file) as image:
-        if image.mode.startswith("I") or (image.mode in ("1", "L", "P") and not colors):
-            if colors:
-                raise InputError(f"{file} has 16-bit levels, and no colours. Name them by number.")
-            # Black and white is 0 and 255, as in the same picture with more bits.
-            return np.array(image.convert("L") if image.mode == "1" else image)
-        red, green, blue, alpha = np.moveaxis(np.asarray(image.convert("RGBA")), -1, 0)
+        yield image
+
+
+def _tiff(file: Path) -> Iterator[Image]:
+    from PIL.TiffImagePlugin import TiffImageFile
+
+    with contextlib.ExitStack() as held:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", UserWarning)  # or a cut file would just have fewer pages
+            image = held.enter_context(TiffImageFile(file))
+            pages = image.n_frames
+        for page in range(pages):
+            image.seek(page)
+            if "jpeg" in image.info.get("compression", ""):
+                raise InputError(f"{file} is compressed as JPEG, which blurs labels. Use LZW.")
+            _check_size(file, image.width * image.height, MAX_PIXELS)
+            _check_size(file, image.width * image.height * pages, MAX_VOXELS)
+            yield image
+
+
+def _labelled(file: Path, image: Image, colors: bool) -> _Picture:
+    if image.mode[0] in "IF" or (image.mode in ("1", "L", "P") and not colors):
+        if colors:
+            raise InputError(f"{file} has 16-bit levels, and no colours. Name them by number.")
+        # Black and white is 0 and 255, as in the same picture with more bits.
+        labels = _whole(file, np.array(image.convert("L") if image.mode == "1" else image))
+        if image.mode != "P":
+            return _Picture(file, labels)
+        table = image.getpalette() or []
+        used = np.flatnonzero(image.histogram()).tolist()
+        return _Picture(file, labels, palette={k: tuple(table[3 * k : 3 * k + 3]) for k in used})
+    red, green, blue, alpha = np.moveaxis(np.asarray(image.convert("RGBA")), -1, 0)
     seen = alpha >= 128
-    labels = red.astype(np.int32)
-    if colors or np.any(seen & ((red != green) | (red != blue))):
-        labels = (labels << 8 | green) << 8 | blue
-    return np.where(seen, labels, TRANSPARENT)
+    levels = red.astype(np.int32)
+    is_color = colors or bool(np.any(seen & ((red != green) | (red != blue))))
+    if is_color:
+        levels = (levels << 8 | green) << 8 | blue
+    return _Picture(file, _whole(file, np.where(seen, levels, TRANSPARENT)), is_color)

@@ -111,6 +111,20 @@ class Section:
             raise self.error(f"There is no file {str(path)[:300]!r}. {remedy}", key)
         return path
 
+    def paths(self, key: str) -> list[Path]:
+        """A list of such files, counted from 1 in messages."""
+        named = {f"{key}[{k}]": name for k, name in enumerate(self.items(key), 1)}
+        return [Section(named, self.file, self.place).path(name) for name in named]
+
+    def folder(self, key: str) -> Path:
+        """The folder that a key names."""
+        with self.blame(key):
+            path = Path(self.file).parent / as_path(self.text(key))
+        if not os.path.isdir(path):
+            remedy = "Give its path from the folder of this file."
+            raise self.error(f"There is no folder {str(path)[:300]!r}. {remedy}", key)
+        return path
+
     def flag(self, key: str) -> bool:
         value = self.value(key)
         if not isinstance(value, bool):
@@ -138,6 +152,21 @@ class Section:
             raise self.error(f"Expected two values, such as {example}.", key)
         first, second = self.quantities(key, dimension)
         return first, second
+
+    def triple(self, key: str, dimension: Dimension) -> tuple[float, float, float]:
+        if len(self.items(key)) != 3:
+            example = ", ".join(f'"{k} {dimension.usual}"' for k in (1, 2, 3))
+            raise self.error(f"Expected three values, for x, y and z, such as [{example}].", key)
+        x, y, z = self.quantities(key, dimension)
+        return x, y, z
+
+    def point(self, key: str, dimension: Dimension) -> Any:
+        """Two values, or three."""
+        return (self.triple if len(self.items(key)) > 2 else self.pair)(key, dimension)
+
+    def direction(self, key: str) -> Any:
+        """The name of an axis, or plain numbers."""
+        return self.text(key) if isinstance(self.value(key), str) else self.numbers(key)
 
     def pairs(self, key: str, dimension: Dimension) -> list[tuple[float, float]]:
         """A list of pairs, counted from 1 in messages."""

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from thzrs.base import Reals
-from thzrs.fdtd import Circle, Ellipse, Inclusion, LabelImage, Scene, Surface
+from thzrs.base import Pair, Reals
+from thzrs.fdtd import Circle, Ellipse, FlatShape, LabelImage, Scene, Surface
 from thzrs.materials import Medium
+from thzrs.plot import _section
 
 _ARC = np.linspace(0, 2 * np.pi, 180, endpoint=False)
 # An outline is followed in about this many steps across the scene.
@@ -17,7 +18,12 @@ _MAX_PIXELS = 800
 _MAX_WORK = 2e8
 
 
-def polygon(shape: Inclusion, scene: Scene) -> Reals:
+def flat_shapes(scene: Scene) -> list[FlatShape]:
+    """The inclusions of a 2-D scene."""
+    return [shape for shape in scene.inclusions if isinstance(shape, FlatShape)]
+
+
+def polygon(shape: FlatShape, scene: Scene) -> Reals:
     """The corners of a shape, or of the frame of a picture."""
     if isinstance(shape, LabelImage):
         return np.array([(shape.x[i], shape.y[j]) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))])
@@ -60,7 +66,7 @@ def materials_at(scene: Scene, points: Reals) -> NDArray[np.intp]:
     numbers = {material: k for k, material in enumerate(palette(scene))}
     layers = np.array([numbers[medium] for medium in scene.stack._media])
     found = layers[np.searchsorted(scene.stack._interfaces, points[:, 1])]
-    for shape in scene.inclusions:
+    for shape in flat_shapes(scene):
         corners = polygon(shape, scene)
         low, high = corners.min(axis=0), corners.max(axis=0)
         near = np.flatnonzero(np.all((points > low) & (points < high), axis=1))
@@ -82,9 +88,13 @@ def boundaries(scene: Scene) -> Reals:
     numbers = {material: k for k, material in enumerate(palette(scene))}
     parts = [np.array([[(x, y) for x in scene.x] for y in scene.stack._interfaces])]
     edges = 0
-    for shape in scene.inclusions:
+    for shape in flat_shapes(scene):
         if isinstance(shape, LabelImage):
-            parts.append(_pixel_edges(shape, pixels(shape, numbers)))
+            parts.append(
+                _pixel_edges(
+                    shape.x, shape.y, np.pad(pixels(shape, numbers), 1, constant_values=-1)
+                )
+            )
             edges += 20
         else:
             corners = polygon(shape, scene)
@@ -104,6 +114,12 @@ def boundaries(scene: Scene) -> Reals:
     return _joined(pieces)
 
 
+def boundaries_on(scene: Scene, plane: _section.Plane) -> Reals:
+    """The same in a plane of a 3-D scene, along the two axes that its picture shows."""
+    across, down = (_section.extent(scene, axis) for axis in _section.SHOWN[plane[0]])
+    return _joined(_pixel_edges(across, down, np.pad(_section.pixels(scene, plane)[1], 1, "edge")))
+
+
 def _divided(pieces: Reals, counts: NDArray[Any]) -> Reals:
     """Each straight piece in so many equal ones."""
     owner = np.repeat(np.arange(len(pieces)), counts)
@@ -121,10 +137,9 @@ def _joined(pieces: Reals) -> Reals:
     return line
 
 
-def _pixel_edges(image: LabelImage, picture: NDArray[np.intp]) -> Reals:
-    x = np.linspace(*image.x, picture.shape[1] + 1)
-    y = np.linspace(*image.y, picture.shape[0] + 1)
-    framed = np.pad(picture, 1, constant_values=-1)
+def _pixel_edges(across: Pair, down: Pair, framed: NDArray[np.intp]) -> Reals:
+    """Where pixels differ, in a picture that has a frame of one pixel around those ranges."""
+    x, y = np.linspace(*across, framed.shape[1] - 1), np.linspace(*down, framed.shape[0] - 1)
     row, column = np.nonzero(np.diff(framed[:, 1:-1], axis=0))
     level = np.column_stack([x[column], y[row], x[column + 1], y[row]])
     column, row = np.nonzero(np.diff(framed[1:-1], axis=1).T)

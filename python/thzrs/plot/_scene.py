@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from thzrs.base import checks
+from thzrs.base import Pair, checks
 from thzrs.fdtd import (
+    Dipole,
     Flux,
     GaussianBeam,
     LabelImage,
@@ -20,7 +21,7 @@ from thzrs.fdtd import (
     beam_radius,
 )
 from thzrs.materials import Medium
-from thzrs.plot import _layers, _outlines, _plane, _style
+from thzrs.plot import _layers, _outlines, _plane, _section, _style
 from thzrs.signals import cleaned
 from thzrs.units import mm
 
@@ -43,29 +44,45 @@ _MAX_NAMES = 12
 _SOURCE = _style.COLORS[0]
 
 
-def scene(scene: Scene | Simulation, *, legend: bool = True, ax: Axes | None = None) -> Axes:
+def scene(
+    scene: Scene | Simulation,
+    *,
+    x: float | None = None,
+    y: float | None = None,
+    z: float | None = None,
+    legend: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw a scene, to check it before a run.
 
     Of a `Simulation`, the source, the probes and the flux lines are drawn too. A beam is shown
     in the ambient, out to 1/e of its field at the pulse's strongest frequency.
+
+    Of a 3-D scene, one slice is drawn: at the `x`, `y` or `z` that is given, or else at the z of
+    its largest inclusion. Points that lie off the slice have hollow marks.
     """
     simulation = scene if isinstance(scene, Simulation) else None
     structure = scene.structure if isinstance(scene, Simulation) else scene
     remedy = "A Stack has no width: put it in Scene(stack, x=..., y=...)."
     structure = checks.instance("What is drawn", structure, Scene, remedy)
+    plane = _section.chosen(structure, x=x, y=y, z=z)
 
     from matplotlib.patches import Patch
 
     ax = _style.axes(ax)
     colors = _colors(structure)
-    shown = _fill(ax, structure, colors)
-    ax.set_xlim(structure.x[0] / mm, structure.x[1] / mm)
-    ax.set_ylim(structure.y[1] / mm, structure.y[0] / mm)
-    _layers.boundaries(ax, structure, "0.3")
+    shown = _fill_plane(ax, structure, plane, colors) if plane else _fill(ax, structure, colors)
+    across, down = _section.SHOWN[plane[0] if plane else "z"]
+    ax.set_xlim(*np.divide(_section.extent(structure, across), mm))
+    ax.set_ylim(*np.divide(_section.extent(structure, down), mm)[:: -1 if down == "y" else 1])
+    _layers.boundaries(ax, structure, "0.3", plane)
     _plane.frame(ax)
+    if plane is not None:
+        ax.set(xlabel=f"{across} (mm)", ylabel="Depth y (mm)" if down == "y" else "z (mm)")
+        ax.set_title(f"{plane[0]} = {plane[1] / mm:.4g} mm")
     if simulation is not None:
-        _source(ax, simulation, structure)
-        _monitors(ax, simulation, structure)
+        _source(ax, simulation, structure, plane)
+        _monitors(ax, simulation, structure, plane)
     if legend:
         handles = [
             Patch(facecolor=colors[material], edgecolor="0.3", linewidth=0.6, label=_name(material))
@@ -99,7 +116,9 @@ def _fill(ax: Axes, scene: Scene, colors: dict[Medium, str]) -> list[Medium]:
             shown.append(medium)
     numbers = {material: k for k, material in enumerate(colors)}
     table = to_rgba_array([*colors.values(), "none"])
-    runs = itertools.groupby(scene.inclusions, lambda shape: isinstance(shape, LabelImage))
+    runs = itertools.groupby(
+        _outlines.flat_shapes(scene), lambda shape: isinstance(shape, LabelImage)
+    )
     for k, (_, run) in enumerate(runs, 1):
         order = k / (len(scene.inclusions) + 1)
         corners, faces = [], []
@@ -116,16 +135,45 @@ def _fill(ax: Axes, scene: Scene, colors: dict[Medium, str]) -> list[Medium]:
     return list(dict.fromkeys([*shown, *scene._included_materials()]))
 
 
-def _source(ax: Axes, simulation: Simulation, scene: Scene) -> None:
+def _fill_plane(
+    ax: Axes, scene: Scene, plane: _section.Plane, colors: dict[Medium, str]
+) -> list[Medium]:
+    """Paint a slice, and return the materials that it meets."""
+    from matplotlib.colors import to_rgba_array
+
+    palette, picture = _section.pixels(scene, plane)
+    table = to_rgba_array([colors[material] for material in palette])
+    edges = np.ravel([_section.extent(scene, axis) for axis in _section.SHOWN[plane[0]]]) / mm
+    ax.imshow(table[picture], extent=tuple(edges), origin="lower", zorder=0)
+    return [palette[k] for k in np.unique(picture)]
+
+
+def _mark(
+    ax: Axes, point: tuple[float, ...], plane: _section.Plane | None, marker: str, **look: Any
+) -> Pair:
+    """Mark a point, and return where in the axes that is."""
+    named = dict(zip("xyz", (*point, 0.0), strict=False))
+    x, y = (named[axis] / mm for axis in _section.SHOWN[plane[0] if plane else "z"])
+    if plane is not None and abs(named[plane[0]] - plane[1]) > 1e-9:
+        look |= {"markerfacecolor": "white", "markeredgecolor": look["color"]}
+    ax.plot(x, y, marker, **look)
+    return x, y
+
+
+def _source(ax: Axes, simulation: Simulation, scene: Scene, plane: _section.Plane | None) -> None:
     source = simulation.source
-    if isinstance(source, LineSource):
-        ax.plot(*np.divide(source.position, mm), "*", color=_SOURCE, markersize=10)
+    is_side_on = plane is None or plane[0] == "z"
+    if isinstance(source, LineSource | Dipole):
+        if is_side_on or isinstance(source, Dipole):
+            _mark(ax, source.position, plane, "*", color=_SOURCE, markersize=10)
+        return
+    if isinstance(source, GaussianBeam) and source.aim:
+        look: dict[str, Any] = {"markeredgecolor": "white", "markersize": 9, "zorder": 3}
+        _mark(ax, source.aim, plane, "P", color=_SOURCE, **look)
+    if not is_side_on:
         return
     slope, y = math.tan(source.angle), np.linspace(scene.y[0], min(scene.y[1], 0), 50)
     if isinstance(source, GaussianBeam):
-        if source.aim:
-            look: dict[str, Any] = {"markeredgecolor": "white", "markersize": 9, "zorder": 3}
-            ax.plot(*np.divide(source.aim, mm), "P", color=_SOURCE, **look)
         if scene.y[0] > 0:
             return
         frequency = max(cleaned(source.pulse)._band(1.0)[0], 1.0)
@@ -145,7 +193,7 @@ def _source(ax: Axes, simulation: Simulation, scene: Scene) -> None:
         ax.annotate("", (x / mm, y[-1] / mm), start, arrowprops=arrow).set_in_layout(False)
 
 
-def _monitors(ax: Axes, simulation: Simulation, scene: Scene) -> None:
+def _monitors(ax: Axes, simulation: Simulation, scene: Scene, plane: _section.Plane | None) -> None:
     look: dict[str, Any] = {"textcoords": "offset points", "fontsize": "small"}
     # A pale plate keeps a name readable on any material.
     look["bbox"] = {
@@ -156,10 +204,12 @@ def _monitors(ax: Axes, simulation: Simulation, scene: Scene) -> None:
     }
     for k, (name, monitor) in enumerate(simulation.monitors.items()):
         if isinstance(monitor, Probe):
-            x, y = np.divide(monitor.position, mm)
-            ax.plot(x, y, "o", color="black", markeredgecolor="white", markersize=5)
+            dot: dict[str, Any] = {"color": "black", "markeredgecolor": "white", "markersize": 5}
+            x, y = _mark(ax, monitor.position, plane, "o", **dot)
         elif isinstance(monitor, Flux):
-            (x, right), (y, bottom) = np.divide([monitor.x or scene.x, monitor.y or scene.y], mm)
+            shown = _section.SHOWN[plane[0] if plane else "z"]
+            spans = [getattr(monitor, axis, None) or _section.extent(scene, axis) for axis in shown]
+            (x, right), (y, bottom) = np.divide(spans, mm)
             path = ([x, right, right, x, x], [y, y, bottom, bottom, y])
             corners = 5 if x < right and y < bottom else 3
             ax.plot(path[0][:corners], path[1][:corners], "--", color="black", linewidth=0.8)

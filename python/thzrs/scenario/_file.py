@@ -12,8 +12,9 @@ from thzrs.scenario._materials import Materials
 from thzrs.scenario._source import read_monitor, read_source
 from thzrs.scenario._structure import read_structure
 
-# Version 2 added a material's `poles`.
-VERSION = 2
+# Version 2 added a material's `poles`, and version 3 a scene's `z` with all that needs it.
+VERSION = 3
+_SCENE_KEYS_OF_3 = ("z",)
 _MAX_BYTES = 4_000_000
 _TABLES = ("materials", "stack", "phantom", "scene", "source", "simulation", "monitors", "scan")
 
@@ -53,6 +54,11 @@ def parse_scenario(text: str, file: str) -> Scenario:
     if "version" in top:  # first, since a newer version may have keys that this one lacks
         top.check_version(VERSION)
     top.allow("version", *_TABLES).check_version(VERSION)
+
+    scene = top.section("scene", optional=True)
+    for key in _SCENE_KEYS_OF_3:
+        if key in scene and top.number("version") < 3:
+            raise scene.error("This key came with version 3. Begin the file with: version = 3", key)
 
     structure = read_structure(top, Materials(top.section("materials", optional=True)))
     source = read_source(top.section("source"))

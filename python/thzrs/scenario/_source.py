@@ -7,6 +7,7 @@ from typing import Any
 from thzrs.base import Pair, formats
 from thzrs.fdtd import (
     CrossSections,
+    Dipole,
     FieldMap,
     Flux,
     GaussianBeam,
@@ -83,7 +84,7 @@ def _plane_wave(table: Section) -> PlaneWave:
 
 def _optics(table: Section) -> dict[str, Any]:
     """What a beam and a receiver share."""
-    points = dict.fromkeys(("focus", "aim"), lambda key: table.pair(key, LENGTH))
+    points = dict.fromkeys(("focus", "aim"), lambda key: table.point(key, LENGTH))
     return table.options(waist=LENGTH, numerical_aperture=table.number, **points)
 
 
@@ -106,8 +107,14 @@ def _line_source(table: Section) -> LineSource:
     return LineSource(_pulse(table), table.pair("position", LENGTH), **options)
 
 
+def _dipole(table: Section) -> Dipole:
+    table.allow("kind", "pulse", "position", "direction")
+    options = table.options(direction=table.direction)
+    return Dipole(_pulse(table), table.triple("position", LENGTH), **options)
+
+
 def _probe(table: Section) -> Probe:
-    return Probe(table.allow("kind", "position").pair("position", LENGTH))
+    return Probe(table.allow("kind", "position").point("position", LENGTH))
 
 
 def _snapshots(table: Section) -> Snapshots:
@@ -149,6 +156,7 @@ _SOURCES: dict[str, Callable[[Section], Source]] = {
     "plane_wave": _plane_wave,
     "gaussian_beam": _beam,
     "line_source": _line_source,
+    "dipole": _dipole,
 }
 _MONITORS: dict[str, Callable[[Section], Monitor]] = {
     "probe": _probe,

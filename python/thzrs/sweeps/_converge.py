@@ -114,7 +114,7 @@ def converge(
         The number of grids, 3 or more.
     ratio
         How much smaller the cells of each grid are than those of the last, from 1.2 to 4. Each
-        run costs ratio² times the last in a stack, and ratio³ times in a scene.
+        run costs ratio² times the last in a stack, ratio³ times in a scene, and ratio⁴ in 3-D.
     executor, store, precision, threads, progress
         As for `sweep`.
     """
@@ -191,9 +191,10 @@ def _study(
     )
     structure, source = finest.simulation.structure, finest.simulation.source
     if isinstance(structure, Scene) and structure.inclusions:
-        # In TM a shape's edge leaves a term of first order, which a second-order one can hide.
+        # In TM or 3-D a shape's edge leaves a first-order term, which a second-order one can hide.
         # Nor is more to be counted on where the runs have not shown it.
-        slowest = 1.0 if source.polarization == "TM" or doubt else SCHEME_ORDER
+        is_crossed = structure.z is not None or getattr(source, "polarization", None) == "TM"
+        slowest = 1.0 if is_crossed or doubt else SCHEME_ORDER
         error = np.maximum(error, least_error(values, results[0].dx / results[1].dx, slowest))
     error = error * (_SCENE_SAFETY if isinstance(structure, Scene) else _STACK_SAFETY)
     doubts = [

@@ -10,6 +10,7 @@ pyo3::import_exception!(thzrs.errors, InputError);
 pyo3::import_exception!(thzrs.errors, DivergenceError);
 
 pub type Pair = [f64; 2];
+pub type Triple = [f64; 3];
 
 /// Turns the crate's errors into the package's exceptions.
 pub trait OrRaise<T> {

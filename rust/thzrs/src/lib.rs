@@ -59,6 +59,16 @@ pub use tmm::Response;
 pub mod internal {
     pub use crate::tmm::{Transfer, normal_index};
 
+    /// The ranges of x, y and z that an inclusion lies within.
+    pub fn bounds(inclusion: &crate::Inclusion) -> [[f64; 2]; 3] {
+        inclusion.outline()
+    }
+
+    /// The number of an inclusion's medium, or −1, at each point of a grid: by z, y and x.
+    pub fn labels_on(inclusion: &crate::Inclusion, positions: [&[f64]; 3]) -> Vec<i32> {
+        inclusion.solid.labels_on(positions)
+    }
+
     /// The name of the vector instructions that runs use on this processor.
     pub fn instruction_set() -> &'static str {
         crate::engine::Isa::best().name()

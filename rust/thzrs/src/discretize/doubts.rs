@@ -6,7 +6,7 @@ use super::grid_error::{Trial, across, plate_error};
 use super::resolution::{DOUBTFUL, Resolution, has_shaped_metal, is_metal, round_down};
 use crate::constants::LIGHT_SPEED;
 use crate::error::{hertz, metres};
-use crate::model::{Scene, Simulation, any_steady};
+use crate::model::{Medium, Scene, Simulation, SourceKind, any_steady};
 
 /// The change in r for which layers below the scene are worth a warning.
 const CUT_OFF: f64 = 0.01;
@@ -18,10 +18,11 @@ pub(super) fn warnings(simulation: &Simulation, resolution: &Resolution) -> Vec<
     let band = across((pulse.lowest_used(), pulse.band.1));
     let film = resolution.film.map(|thickness| {
         format!(
-            "A curved or slanted piece of the scene is only about {} thick, on cells of {}. In TM \
-             the field in it and the power that it absorbs can be far off. Set dx to {} or less.",
+            "A curved or slanted piece of the scene is only about {} thick, on cells of {}. {} \
+             field in it and the power that it absorbs can be far off. Set dx to {} or less.",
             metres(thickness),
             metres(resolution.dx),
+            if scene.z.is_some() { "The" } else { "In TM the" },
             metres(round_down(thickness / 1.9))
         )
     });
@@ -29,6 +30,7 @@ pub(super) fn warnings(simulation: &Simulation, resolution: &Resolution) -> Vec<
         displaced,
         film,
         outside(scene),
+        uneven_sides(simulation, scene),
         cut_off(simulation, &band, true),
         metal_loss(simulation, scene),
     ]
@@ -87,14 +89,34 @@ pub(super) fn coarse_shapes(simulation: &Simulation, frequencies: &[f64]) -> Opt
     })
 }
 
+/// A plane wave enters through the left and right sides as it would if they were alike all along z.
+fn uneven_sides(simulation: &Simulation, scene: &Scene) -> Option<String> {
+    /// The phase, in radians, by which two vertical lines in a side may differ.
+    const PHASE: f64 = 0.3;
+    let frequency = simulation.source.pulse.strongest;
+    let index = |medium: &Medium| medium.permittivity(frequency).sqrt();
+    let is_fed = scene.z.is_some() && matches!(simulation.source.kind, SourceKind::Plane { .. });
+    let path = is_fed.then(|| scene.change_along_sides(|a, b| (index(a) - index(b)).norm()))?;
+    (TAU * frequency / LIGHT_SPEED * path > PHASE).then(|| {
+        "A shape reaches the left or right side of the scene and changes along z there. A plane \
+         wave does not light its part beyond that side, so it scatters as if it had an end. Keep \
+         it clear of those sides, turn it to run along z, or use a beam."
+            .into()
+    })
+}
+
 fn outside(scene: &Scene) -> Option<String> {
     let all = scene.inclusions.iter().enumerate();
     let mut missing = all.filter(|(_, one)| scene.within(one.outline()).is_none());
     let (number, first) = missing.next()?;
-    let [[left, right], [top, bottom]] = first.outline().map(|range| range.map(metres));
+    let [[left, right], [top, bottom], [front, back]] =
+        first.outline().map(|ends| ends.map(metres));
+    let along_z =
+        first.solid.extruded().map_or(format!(", z = {front} to {back}"), |_| String::new());
     Some(format!(
         "{} inclusion(s) lie wholly outside the scene, and are left out. The first is number \
-         {number}, at x = {left} to {right} and y = {top} to {bottom}. Move it, or widen the scene.",
+         {number}, at x = {left} to {right}{along_z} and y = {top} to {bottom}. Move it, or widen \
+         the scene.",
         missing.count() + 1
     ))
 }

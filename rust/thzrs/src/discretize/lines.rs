@@ -8,7 +8,7 @@ use std::f64::consts::{PI, TAU};
 
 use crate::constants::LIGHT_SPEED;
 use crate::error::{hertz, metres, seconds};
-use crate::model::{Medium, Polarization, Simulation};
+use crate::model::{Medium, Simulation};
 
 /// The shift of a line, in half widths, that the default step aims at, and that earns a warning.
 const SHIFT: f64 = 0.01;
@@ -114,8 +114,7 @@ impl Lines {
 /// absorption there is off by about `0.16·|n|·(|n|·k·Δx)²` on coarse cells. These make that 1.5 %,
 /// and the curved face adds as much again.
 pub(super) fn cells_for_skin(simulation: &Simulation) -> Option<(f64, f64)> {
-    let scene =
-        simulation.scene().filter(|_| simulation.source.polarization == Polarization::Tm)?;
+    let scene = simulation.scene().filter(|_| simulation.crosses_curves())?;
     let monitors = simulation.monitors.iter().filter(|monitor| monitor.is_cross_sections());
     let frequencies = monitors.filter_map(|m| m.area()).flat_map(|area| &area.frequencies);
     let resonant: Vec<_> = scene.included().filter(|r| !r.medium.0.resonances.is_empty()).collect();

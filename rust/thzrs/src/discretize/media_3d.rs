@@ -11,6 +11,7 @@ pub(crate) struct Voxels<'a> {
     raster: Raster<'a>,
     x: &'a Axis,
     y: &'a Axis,
+    z: &'a Axis,
     /// The components of E along x, y and z.
     pub electric: [Component; 3],
 }
@@ -18,22 +19,22 @@ pub(crate) struct Voxels<'a> {
 impl<'a> Voxels<'a> {
     /// `None` for a grid with no z.
     pub fn new(simulation: &'a Simulation, grid: &'a Grid) -> Option<Self> {
-        let (scene, x, _) = (simulation.scene()?, grid.x.as_ref()?, grid.z.as_ref()?);
+        let (scene, x, z) = (simulation.scene()?, grid.x.as_ref()?, grid.z.as_ref()?);
         let electric = match simulation.source.polarization {
             Polarization::Te => [Component::Gx, Component::Gy, Component::Fz],
             Polarization::Tm => [Component::Fx, Component::Fy, Component::Gz],
         };
-        Some(Self { raster: Raster::new(scene, grid.dx), x, y: &grid.y, electric })
+        Some(Self { raster: Raster::new(scene, grid.dx), x, y: &grid.y, z, electric })
     }
 
     /// The media of a component along the row with these numbers along y and z.
-    pub fn strip(&self, component: Component, y: usize, _z: usize) -> Strip {
+    pub fn strip(&self, component: Component, y: usize, z: usize) -> Strip {
         if !self.electric.contains(&component) {
             return vec![(self.x.cells, PoleResidue::constant(1.0))];
         }
         let direction = [Direction::X, Direction::Y, Direction::Z][component.axis()];
-        let [right, down, _] = component.offset();
-        let (left, depth) = (self.x.position(right), self.y.position(y as f64 + down));
-        self.raster.row(left, self.x.cells, depth, direction).0
+        let [right, down, back] = component.offset();
+        let row = [self.y.position(y as f64 + down), self.z.position(z as f64 + back)];
+        self.raster.strip(self.x.position(right), self.x.cells, row, direction)
     }
 }

@@ -3,6 +3,7 @@
 mod cfl;
 mod discretization;
 mod doubts;
+mod figure;
 mod flat_wave;
 mod grid_error;
 mod lines;

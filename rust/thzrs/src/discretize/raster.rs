@@ -1,22 +1,17 @@
-//! The media in each cell of a row, averaged by area.
+//! The media in each cell of a row, averaged by area or by volume.
 //!
-//! A row of cells is cut into horizontal slices, which end at every flat interface. Along the
-//! middle of a slice the scene is a step function of x, known exactly. So layers, rectangles and
-//! pixels are averaged exactly, and curves to a small part of a cell.
+//! A row of cells is cut into horizontal slices, and in 3-D also into sheets along z. Both end at
+//! every flat interface. Along the middle of a slice the scene is a step function of x, known
+//! exactly. So layers, boxes and voxels are averaged exactly, and curves to a small part of a cell.
 
-use super::subpixel::{Cell, Direction, Paint, SLIVER, Slice, Split, paint_at};
+use super::figure::{Figure, figures};
+use super::subpixel::{Cell, Coat, Direction, Paint, SLIVER, Sheet, Slice, Split, paint_at};
 use crate::engine::{Strip, extend};
 use crate::math::PoleResidue;
-use crate::model::{Crossings, Medium, Scene, Shape};
+use crate::model::{Crossings, Medium, Scene, Section};
 
-/// Slices to a cell, where an outline slants or curves.
-const SLICES: usize = 32;
-
-struct Figure<'a> {
-    shape: &'a Shape,
-    depths: [f64; 2],
-    media: Vec<usize>,
-}
+/// The bands of depth by which figures are looked up.
+const BANDS: usize = 64;
 
 pub(crate) struct Raster<'a> {
     scene: &'a Scene,
@@ -24,8 +19,53 @@ pub(crate) struct Raster<'a> {
     /// Each distinct medium's permittivity and its reciprocal.
     media: Vec<[PoleResidue; 2]>,
     interfaces: Vec<f64>,
-    layers: Vec<usize>,
+    layers: Vec<u32>,
     figures: Vec<Figure<'a>>,
+    /// The figures that a row can meet whose top is in each band.
+    bands: Vec<Vec<usize>>,
+}
+
+/// A cell's side along y or z.
+#[derive(Clone, Copy)]
+struct Side {
+    ends: [f64; 2],
+    extent: [f64; 2],
+    dx: f64,
+}
+
+impl Side {
+    fn new(middle: f64, extent: [f64; 2], dx: f64) -> Self {
+        Self { ends: [middle - 0.5 * dx, middle + 0.5 * dx], extent, dx }
+    }
+
+    /// What touches an edge of the extent carries on straight through it.
+    fn inside(&self, position: f64) -> f64 {
+        position.min(self.extent[1] - SLIVER * self.dx).max(self.extent[0] + SLIVER * self.dx)
+    }
+
+    /// The part of the extent that it shows.
+    fn shown(&self) -> [f64; 2] {
+        let slack = SLIVER * self.dx;
+        [self.inside(self.ends[0]) - slack, self.inside(self.ends[1]) + slack]
+    }
+
+    /// The share and the middle of each piece, once it is cut in `even` parts and at the `jumps`.
+    /// The first and last pieces have no share: they show what crosses the cell's two faces.
+    fn pieces(&self, mut jumps: Vec<f64>, even: usize) -> Vec<(f64, f64)> {
+        let ([low, high], slack) = (self.ends, SLIVER * self.dx);
+        jumps.extend((1..even).map(|k| low + self.dx * k as f64 / even as f64));
+        jumps.retain(|&jump| jump > low + slack && jump < high - slack);
+        jumps.extend([low, high]);
+        jumps.sort_by(f64::total_cmp);
+        jumps.dedup_by(|next, kept| *next - *kept < slack);
+        let middle = jumps.windows(2).map(|p| ((p[1] - p[0]) / self.dx, 0.5 * (p[0] + p[1])));
+        let all = [(0.0, low + slack)].into_iter().chain(middle).chain([(0.0, high - slack)]);
+        all.map(|(share, position)| (share, self.inside(position))).collect()
+    }
+}
+
+fn band(scene: &Scene, depth: f64) -> usize {
+    (((depth - scene.y[0]) / (scene.y[1] - scene.y[0]) * BANDS as f64) as usize).min(BANDS - 1)
 }
 
 impl<'a> Raster<'a> {
@@ -35,20 +75,21 @@ impl<'a> Raster<'a> {
             media.iter().position(|[known, _]| *known == medium.0).unwrap_or_else(|| {
                 media.push([medium.0.clone(), medium.0.reciprocal()]);
                 media.len() - 1
-            })
+            }) as u32
         };
         let layers = scene.stack.media.iter().map(&mut number).collect();
-        let figures = scene.inclusions.iter().map(|inclusion| Figure {
-            shape: &inclusion.shape,
-            depths: inclusion.shape.bounds()[1],
-            media: inclusion.media.iter().map(&mut number).collect(),
-        });
-        let figures = figures.collect();
-        Self { scene, dx, media, interfaces: scene.stack.interfaces(), layers, figures }
+        let figures = figures(scene, dx, number);
+        let mut bands = vec![Vec::new(); BANDS];
+        for (number, figure) in figures.iter().enumerate() {
+            let [top, bottom] = figure.bounds[1];
+            let met = band(scene, top - 1.1 * dx)..=band(scene, bottom);
+            bands[met].iter_mut().for_each(|band| band.push(number));
+        }
+        Self { scene, dx, media, interfaces: scene.stack.interfaces(), layers, figures, bands }
     }
 
-    /// The media of `count` cells centred at `depth`, the first of them at `left`; and the cells
-    /// that one slanted interface splits.
+    /// The media of `count` cells of a 2-D scene centred at `depth`, the first of them at `left`;
+    /// and the cells that one slanted interface splits.
     pub fn row(
         &self,
         left: f64,
@@ -56,26 +97,18 @@ impl<'a> Raster<'a> {
         depth: f64,
         direction: Direction,
     ) -> (Strip, Vec<(usize, Split)>) {
-        let slices = self.slices(depth - 0.5 * self.dx, depth + 0.5 * self.dx);
-        let edge = |cell: usize| left + (cell as f64 - 0.5) * self.dx;
-        let crossings = slices.iter().flat_map(|slice| &slice.paint[1..]);
-        let cut_cells = crossings.map(|(x, _)| ((x - edge(0)) / self.dx) as usize);
-        // Between cut cells every slice is constant, so one cell stands for the whole stretch.
-        let mut ends: Vec<usize> = cut_cells.flat_map(|cell| [cell, cell + 1]).collect();
-        ends.retain(|&end| 0 < end && end < count);
-        ends.push(count);
-        ends.sort_unstable();
-        ends.dedup();
-        let (mut strip, mut splits) = (Strip::new(), Vec::new());
-        for end in ends {
-            let start = strip.last().map_or(0, |(start, _)| *start);
-            let cell = Cell::new(&slices, edge((start + end) / 2), self.dx);
-            if end == start + 1 && direction != Direction::Z {
-                splits.extend(cell.split().map(|split| (start, split)));
+        let mut splits = Vec::new();
+        let strip = self.along(left, count, [depth, 0.0], direction, |number, cell| {
+            if direction != Direction::Z {
+                splits.extend(cell.split().map(|split| (number, split)));
             }
-            extend(&mut strip, end, cell.medium(&self.media, direction));
-        }
+        });
         (strip, splits)
+    }
+
+    /// The media of `count` cells centred at `[y, z]`, the first of them at `left`.
+    pub fn strip(&self, left: f64, count: usize, at: [f64; 2], direction: Direction) -> Strip {
+        self.along(left, count, at, direction, |_, _| ())
     }
 
     /// The permittivity of the medium that a [`Split`] names by this number.
@@ -83,39 +116,87 @@ impl<'a> Raster<'a> {
         &self.media[number][0]
     }
 
-    /// The first and last slices have no height: they show what crosses the cell's two faces.
-    fn slices(&self, top: f64, bottom: f64) -> Vec<Slice> {
-        let slack = SLIVER * self.dx;
-        let inside = |depth: f64| depth.min(self.scene.y[1] - slack).max(self.scene.y[0] + slack);
-        let (from, to) = (inside(top) - slack, inside(bottom) + slack);
-        let figures: Vec<_> =
-            self.figures.iter().filter(|f| f.depths[0] < to && f.depths[1] > from).collect();
-        let mut jumps = self.interfaces.clone();
-        let mut slanted = false;
-        for figure in &figures {
-            slanted |= figure.shape.jumps(from, to, &mut jumps);
+    /// `visit` is shown each cell that may be unlike its neighbours.
+    fn along(
+        &self,
+        left: f64,
+        count: usize,
+        [y, z]: [f64; 2],
+        direction: Direction,
+        mut visit: impl FnMut(usize, &Cell),
+    ) -> Strip {
+        let [_, depths, breadth] = self.scene.extent();
+        let (down, back) = (Side::new(y, depths, self.dx), Side::new(z, breadth, self.dx));
+        let (depths, breadth) = (down.shown(), back.shown());
+        let near = self.bands[band(self.scene, depths[0])].iter().map(|&k| &self.figures[k]);
+        let figures: Vec<_> = near.filter(|figure| figure.meets(depths, breadth)).collect();
+        let [first, last] = depths.map(|depth| self.layer(depth));
+        if figures.is_empty() && first == last {
+            return vec![(count, self.medium(self.layers[first] as usize).clone())];
         }
-        if slanted {
-            jumps.extend((1..SLICES).map(|k| top + self.dx * k as f64 / SLICES as f64));
+
+        let sheets = self.sheets(&figures, down, back);
+        let edge = |cell: usize| left + (cell as f64 - 0.5) * self.dx;
+        // Between cut cells every slice is constant, so one cell stands for the whole stretch.
+        let mut is_end = vec![false; count + 1];
+        for (x, _) in sheets.iter().flat_map(|sheet| &sheet.slices).flat_map(|s| &s.paint[1..]) {
+            let cell = (((x - edge(0)) / self.dx) as usize).min(count);
+            (is_end[cell], is_end[(cell + 1).min(count)]) = (true, true);
         }
-        jumps.retain(|&depth| depth > top + slack && depth < bottom - slack);
-        jumps.extend([top, bottom]);
-        jumps.sort_by(f64::total_cmp);
-        jumps.dedup_by(|next, kept| *next - *kept < slack);
-        let slice = |share, depth| Slice { share, paint: self.paint(&figures, inside(depth)) };
-        let middle = jumps.windows(2).map(|y| slice((y[1] - y[0]) / self.dx, 0.5 * (y[0] + y[1])));
-        [slice(0.0, top + slack)]
-            .into_iter()
-            .chain(middle)
-            .chain([slice(0.0, bottom - slack)])
-            .collect()
+        let (mut strip, mut start) = (Strip::new(), 0);
+        for end in (1..=count).filter(|&end| is_end[end] || end == count) {
+            let cell = Cell::new(&sheets, edge((start + end) / 2), self.dx);
+            if end == start + 1 {
+                visit(start, &cell);
+            }
+            extend(&mut strip, end, cell.medium(&self.media, direction));
+            start = end;
+        }
+        strip
     }
 
-    fn paint(&self, figures: &[&Figure], depth: f64) -> Paint {
-        let layer = self.interfaces.partition_point(|&interface| interface <= depth);
-        let mut paint = vec![(f64::NEG_INFINITY, self.layers[layer])];
+    fn layer(&self, depth: f64) -> usize {
+        self.interfaces.partition_point(|&interface| interface <= depth)
+    }
+
+    fn sheets(&self, figures: &[&Figure], down: Side, back: Side) -> Vec<Sheet> {
+        let (depths, mut jumps, mut even) = (down.shown(), Vec::new(), 1);
         for figure in figures {
-            paint = overlay(&paint, &figure.shape.crossings(depth), &figure.media);
+            if figure.solid.jumps(depths, back.shown(), &mut jumps) {
+                even = even.max(figure.sheets);
+            }
+        }
+        let mut planes = back.pieces(jumps, even);
+        if planes.len() == 3 {
+            planes = vec![(1.0, planes[1].1)];
+        }
+        let cut = |&(_, z): &(f64, f64)| -> Vec<(&Figure, Section)> {
+            figures.iter().filter_map(|&one| Some((one, one.solid.section(z, depths)?))).collect()
+        };
+        let sections: Vec<_> = planes.iter().map(cut).collect();
+
+        let (mut jumps, mut even) = (self.interfaces.clone(), 1);
+        for (figure, section) in sections.iter().flatten() {
+            if section.jumps(depths[0], depths[1], &mut jumps) {
+                even = even.max(figure.slices);
+            }
+        }
+        let lines = down.pieces(jumps, even);
+        let sheet = |(&(share, _), sections): (&(f64, f64), &Vec<_>)| {
+            let slice = |&(share, depth)| Slice { share, paint: self.paint(sections, depth) };
+            Sheet { share, slices: lines.iter().map(slice).collect() }
+        };
+        planes.iter().zip(&sections).map(sheet).collect()
+    }
+
+    fn paint(&self, sections: &[(&Figure, Section)], depth: f64) -> Paint {
+        let layer = Coat { medium: self.layers[self.layer(depth)], rank: 0 };
+        let mut paint = vec![(f64::NEG_INFINITY, layer)];
+        for (figure, section) in sections {
+            let crossings = section.crossings(depth);
+            if !crossings.is_empty() {
+                paint = overlay(&paint, &crossings, &figure.coats);
+            }
         }
         let [left, right] = self.scene.x;
         paint.drain(..paint_at(&paint, left + SLIVER * self.dx));
@@ -125,18 +206,25 @@ impl<'a> Raster<'a> {
     }
 }
 
-fn overlay(under: &Paint, crossings: &Crossings, media: &[usize]) -> Paint {
-    let mut starts: Vec<f64> =
-        under.iter().map(|p| p.0).chain(crossings.iter().map(|c| c.0)).collect();
-    starts.retain(|x| !x.is_nan());
-    starts.sort_by(f64::total_cmp);
-    let medium = |x: f64| {
-        let cut = crossings[..crossings.partition_point(|(start, _)| *start <= x)].last();
-        cut.and_then(|cut| cut.1).map_or(under[paint_at(under, x)].1, |label| media[label])
-    };
-    let mut paint: Paint = starts.into_iter().map(|x| (x, medium(x))).collect();
-    paint.dedup_by_key(|(_, medium)| *medium);
-    paint
+fn overlay(under: &Paint, crossings: &Crossings, coats: &[Coat]) -> Paint {
+    let mut paint = Paint::with_capacity(under.len() + crossings.len());
+    let (mut old, mut label) = (under[0].1, None);
+    let mut under = under.iter().peekable();
+    let mut over = crossings.iter().filter(|crossing| !crossing.0.is_nan()).peekable();
+    loop {
+        let next = [under.peek().map(|p| p.0), over.peek().map(|c| c.0)];
+        let Some(x) = next.into_iter().flatten().reduce(f64::min) else { return paint };
+        while let Some((_, coat)) = under.next_if(|p| p.0 <= x) {
+            old = *coat;
+        }
+        while let Some((_, own)) = over.next_if(|c| c.0 <= x) {
+            label = *own;
+        }
+        let coat = label.map_or(old, |label| coats[label]);
+        if paint.last().is_none_or(|last| last.1 != coat) {
+            paint.push((x, coat));
+        }
+    }
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use super::grid_error::{Trial, across, plate_error};
 use super::lines::{Lines, cells_for_skin, skin_warning};
 use crate::constants::LIGHT_SPEED;
 use crate::error::{Error, Result, hertz, metres};
-use crate::model::{Film, Medium, Monitor, Polarization, Scene, Simulation};
+use crate::model::{Film, Medium, Monitor, Scene, Simulation};
 
 /// Cells to the shortest wavelength: the default's coarsest, its finest in a scene, and the
 /// fewest that pass without a warning.
@@ -51,18 +51,18 @@ pub(super) fn is_metal(medium: &Medium, frequency: f64) -> bool {
 /// Whether a scene holds a metal that is no flat plate from side to side.
 pub(super) fn has_shaped_metal(scene: &Scene, frequency: f64) -> bool {
     let mut metals = scene.included().filter(|region| is_metal(region.medium, frequency));
-    metals.any(|region| scene.touches(&region)[0] != [true; 2] || !scene.is_level(&region))
+    metals.any(|region| !scene.is_spanned_by(&region) || !scene.is_level(&region))
 }
 
 /// The thinnest curved film that the field has to cross. A cut cell follows one interface, and
-/// not two. A field along a film, as in TE, sees only its area.
+/// not two. A field along a film, as in TE with nothing changing along z, sees only its area.
 fn curved_film<'a>(simulation: &Simulation, scene: &'a Scene) -> Option<Film<'a>> {
     let frequency = simulation.source.pulse.strongest;
     let contrasts = |film: &Film| {
         let [own, before, after] = film.media.map(|medium| medium.permittivity(frequency));
         [before, after].iter().all(|other| (own - other).norm_sqr() > 0.1 * (own * other).norm())
     };
-    (simulation.source.polarization == Polarization::Tm).then(|| scene.thinnest_film(contrasts))?
+    simulation.crosses_curves().then(|| scene.thinnest_film(contrasts))?
 }
 
 /// The largest cells that suit a scene's shapes, given those that suit its wavelengths.
@@ -72,8 +72,7 @@ fn for_shapes(simulation: &Simulation, scene: &Scene, film: Option<f64>, usual: 
     let film = film.filter(|thickness| thickness / FILM_CELLS[1] > 1.01 * finest);
     let mut dx = film.map_or(usual, |thickness| usual.min(thickness / FILM_CELLS[0]));
     if simulation.monitors.iter().any(Monitor::is_cross_sections) {
-        let sizes = scene.included().map(|r| r.bounds.map(|[low, high]| high - low));
-        let size = sizes.map(|[across, down]| across.min(down)).fold(0.0, f64::max);
+        let size = scene.included().map(|region| region.least_width()).fold(0.0, f64::max);
         dx = dx.min(0.5 * usual).min(size / SCATTERER_CELLS);
         dx = cells_for_skin(simulation).map_or(dx, |(skin, _)| dx.min(skin));
     }

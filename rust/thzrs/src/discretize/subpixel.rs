@@ -6,6 +6,18 @@
 //! ```text
 //! ε = n²/⟨1/ε⟩ + (1 − n²)·⟨ε⟩
 //! ```
+//!
+//! That is the diagonal of a tensor. In 2-D, pairs of nodes make up for the rest of it. In 3-D
+//! nothing does, and a compact inclusion comes out too large. So where a guest fills the share `f`
+//! of a cell of its host, it is taken as a Maxwell Garnett grain with the depolarization factor
+//! `n²`. With `m = n²(1 − f)` and `β = f/(1 − m)`:
+//!
+//! ```text
+//! ε = (1 − β)·ε_host + β/(m/ε_host + (1 − m)/ε_guest)
+//! ```
+//!
+//! This too is passive, and exact for a face along the grid. On a sphere it errs a third as much,
+//! with fewer poles.
 
 use crate::math::PoleResidue;
 
@@ -20,8 +32,15 @@ pub(crate) enum Direction {
     Z,
 }
 
-/// From each x on, the number of the medium there. The first x is minus infinity.
-pub(crate) type Paint = Vec<(f64, usize)>;
+/// The number of a medium, and its rank: of two that meet, the higher is the other's guest.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Coat {
+    pub medium: u32,
+    pub rank: u32,
+}
+
+/// From each x on, what is there. The first x is minus infinity.
+pub(crate) type Paint = Vec<(f64, Coat)>;
 
 pub(crate) fn paint_at(paint: &Paint, x: f64) -> usize {
     paint.partition_point(|(start, _)| *start <= x) - 1
@@ -31,6 +50,13 @@ pub(crate) fn paint_at(paint: &Paint, x: f64) -> usize {
 pub(crate) struct Slice {
     pub share: f64,
     pub paint: Paint,
+}
+
+/// The slices in a plane of one z, and the share of the cell's breadth that it stands for. All
+/// the sheets of a cell have their slices at the same depths.
+pub(crate) struct Sheet {
+    pub share: f64,
+    pub slices: Vec<Slice>,
 }
 
 /// A cell that one slanted interface divides between two media.
@@ -44,35 +70,58 @@ pub(crate) struct Split {
     pub normal: [f64; 2],
 }
 
+/// A medium's share of a cell, and the highest rank that it has there.
+#[derive(Clone, Copy)]
+struct Part {
+    medium: usize,
+    rank: u32,
+    share: f64,
+}
+
 pub(crate) struct Cell<'a> {
-    slices: &'a [Slice],
+    sheets: &'a [Sheet],
     left: f64,
     dx: f64,
-    /// Each medium's number and share, by number.
-    shares: Vec<(usize, f64)>,
+    /// For each slice of each sheet, its medium if that is the same right across the cell.
+    plain: Vec<Option<u32>>,
+    /// By number.
+    parts: Vec<Part>,
 }
 
 impl<'a> Cell<'a> {
-    pub fn new(slices: &'a [Slice], left: f64, dx: f64) -> Self {
-        let mut cell = Self { slices, left, dx, shares: Vec::new() };
-        let mut shares: Vec<(usize, f64)> = Vec::new();
-        for slice in slices.iter().filter(|slice| slice.share > 0.0) {
-            for (medium, width) in cell.intervals(slice) {
-                match shares.binary_search_by_key(&medium, |(known, _)| *known) {
-                    Ok(k) => shares[k].1 += slice.share * width,
-                    Err(k) => shares.insert(k, (medium, slice.share * width)),
+    pub fn new(sheets: &'a [Sheet], left: f64, dx: f64) -> Self {
+        let plain = Vec::with_capacity(sheets.len() * sheets[0].slices.len());
+        let mut cell = Self { sheets, left, dx, plain, parts: Vec::new() };
+        for sheet in sheets {
+            for slice in &sheet.slices {
+                let (first, share) = (paint_at(&slice.paint, left), sheet.share * slice.share);
+                let is_plain = slice.paint.get(first + 1).is_none_or(|next| next.0 > left + dx);
+                let coat = slice.paint[first].1;
+                cell.plain.push(is_plain.then_some(coat.medium));
+                if share > 0.0 && is_plain {
+                    cell.add(coat, share);
+                } else if share > 0.0 {
+                    cell.intervals(slice).for_each(|(coat, width)| cell.add(coat, share * width));
                 }
             }
         }
-        cell.shares = shares;
         cell
+    }
+
+    fn add(&mut self, Coat { medium, rank }: Coat, share: f64) {
+        let medium = medium as usize;
+        let place = self.parts.iter().take_while(|part| part.medium < medium).count();
+        match self.parts.get_mut(place).filter(|part| part.medium == medium) {
+            Some(part) => (part.share, part.rank) = (part.share + share, part.rank.max(rank)),
+            None => self.parts.insert(place, Part { medium, rank, share }),
+        }
     }
 
     /// The media along a slice from left to right, each with its share of the width.
     fn intervals(
         &self,
         slice: &'a Slice,
-    ) -> impl DoubleEndedIterator<Item = (usize, f64)> + use<'a> {
+    ) -> impl DoubleEndedIterator<Item = (Coat, f64)> + Clone + use<'a> {
         let (paint, left, dx) = (&slice.paint, self.left, self.dx);
         let [first, last] = [SLIVER, 1.0 - SLIVER].map(|part| paint_at(paint, left + part * dx));
         (first..=last).map(move |k| {
@@ -82,57 +131,88 @@ impl<'a> Cell<'a> {
         })
     }
 
-    /// The outline's length as seen along x and along y: its normal, but for signs and a factor.
-    fn outline(&self) -> [f64; 2] {
-        let crossed = |slice: &'a Slice| slice.share * (self.intervals(slice).count() - 1) as f64;
-        let right = self.left + self.dx;
-        let changed = |pair: &[Slice]| unlike(&pair[0].paint, &pair[1].paint, self.left, right);
-        [
-            self.slices.iter().map(crossed).sum(),
-            self.slices.windows(2).map(changed).sum::<f64>() / self.dx,
-        ]
+    /// The outline's area as seen along x, y and z: its normal, but for signs and a factor.
+    fn outline(&self) -> [f64; 3] {
+        let (count, right) = (self.sheets[0].slices.len(), self.left + self.dx);
+        let plain = |(sheet, slice): (usize, usize)| self.plain[sheet * count + slice];
+        let paint = |(sheet, slice): (usize, usize)| &self.sheets[sheet].slices[slice].paint;
+        let changed = |a, b| match (plain(a), plain(b)) {
+            (Some(a), Some(b)) => f64::from(a != b) * (right - self.left),
+            _ => unlike(paint(a), paint(b), self.left, right),
+        };
+        let mut seen = [0.0; 3];
+        for (k, sheet) in self.sheets.iter().enumerate() {
+            let slices = || sheet.slices.iter().enumerate().filter(|(_, slice)| slice.share > 0.0);
+            if sheet.share > 0.0 {
+                let crossed = |(_, slice): (usize, &'a Slice)| {
+                    let media = self.intervals(slice).map(|(coat, _)| coat.medium);
+                    slice.share
+                        * media.clone().zip(media.skip(1)).filter(|(a, b)| a != b).count() as f64
+                };
+                let cut = slices().filter(|&(j, _)| plain((k, j)).is_none());
+                seen[0] += sheet.share * cut.map(crossed).sum::<f64>();
+                let down = (1..count).map(|j| changed((k, j - 1), (k, j)));
+                seen[1] += sheet.share * down.sum::<f64>() / self.dx;
+            }
+            if k > 0 {
+                let back = slices().map(|(j, slice)| slice.share * changed((k - 1, j), (k, j)));
+                seen[2] += back.sum::<f64>() / self.dx;
+            }
+        }
+        seen
     }
 
     /// A field along an interface sees the mean permittivity, and one across it the harmonic mean.
     /// `media` has each medium's permittivity and its reciprocal.
     pub fn medium(&self, media: &[[PoleResidue; 2]], direction: Direction) -> PoleResidue {
-        if let [(only, _)] = self.shares[..] {
-            return media[only][0].clone();
+        if let [only] = self.parts[..] {
+            return media[only.medium][0].clone();
         }
         let mean = |which: usize| {
-            PoleResidue::sum(
-                self.shares.iter().map(|&(medium, share)| (share, &media[medium][which])),
-            )
+            PoleResidue::sum(self.parts.iter().map(|part| (part.share, &media[part.medium][which])))
         };
-        if direction == Direction::Z {
+        if direction == Direction::Z && self.sheets.len() == 1 {
             return mean(0);
         }
         let seen = self.outline();
-        let across =
-            (seen[usize::from(direction == Direction::Y)] / seen[0].hypot(seen[1])).powi(2);
-        if across > 1.0 - SLIVER {
-            mean(1).reciprocal()
-        } else if across > SLIVER {
-            PoleResidue::sum([(across, &mean(1).reciprocal()), (1.0 - across, &mean(0))])
-        } else {
-            mean(0)
+        let across = (seen[direction as usize] / seen[0].hypot(seen[1]).hypot(seen[2])).powi(2);
+        match self.parts[..] {
+            _ if across > 1.0 - SLIVER => mean(1).reciprocal(),
+            [a, b] if across > SLIVER && a.rank != b.rank => {
+                let [host, guest] = if a.rank < b.rank { [a, b] } else { [b, a] };
+                let [[outer, outer_inverse], [_, inner_inverse]] =
+                    [&media[host.medium], &media[guest.medium]];
+                let m = across * host.share;
+                let beta = (guest.share / (1.0 - m)).min(1.0);
+                let series = PoleResidue::sum([(m, outer_inverse), (1.0 - m, inner_inverse)]);
+                PoleResidue::sum([(1.0 - beta, outer), (beta, &series.reciprocal())])
+            }
+            _ if across > SLIVER => {
+                PoleResidue::sum([(across, &mean(1).reciprocal()), (1.0 - across, &mean(0))])
+            }
+            _ => mean(0),
         }
     }
 
-    /// `None` for a level or upright interface, for a film, and where three media meet.
+    /// For a 2-D cell. `None` for a level or upright interface, for a film, and where three media
+    /// meet.
     pub fn split(&self) -> Option<Split> {
-        let [(first, share), (second, _)] = self.shares[..] else { return None };
+        let [Part { medium: first, share, .. }, Part { medium: second, .. }] = self.parts[..]
+        else {
+            return None;
+        };
+        let slices = &self.sheets[0].slices;
+        let own = |interval: &(Coat, f64)| interval.0.medium as usize == first;
         let is_first =
-            |interval: Option<(usize, f64)>| f64::from(interval.is_some_and(|p| p.0 == first));
+            |interval: Option<(Coat, f64)>| f64::from(interval.as_ref().is_some_and(own));
         let rise = |slice: &'a Slice| {
             slice.share
                 * (is_first(self.intervals(slice).next_back())
                     - is_first(self.intervals(slice).next()))
         };
-        let width =
-            |slice| -> f64 { self.intervals(slice).filter(|p| p.0 == first).map(|p| p.1).sum() };
-        let down = width(self.slices.last()?) - width(self.slices.first()?);
-        let normal = [self.slices.iter().map(rise).sum(), down];
+        let width = |slice| -> f64 { self.intervals(slice).filter(own).map(|p| p.1).sum() };
+        let down = width(slices.last()?) - width(slices.first()?);
+        let normal = [slices.iter().map(rise).sum(), down];
         let (length, seen) = (normal[0].hypot(normal[1]), self.outline());
         let slanted = (normal[0] * normal[1]).abs() > 0.01 * length * length;
         let single = length > 0.9 * seen[0].hypot(seen[1]);
@@ -150,7 +230,7 @@ fn unlike(a: &Paint, b: &Paint, left: f64, right: f64) -> f64 {
     while x < right {
         let (i, k) = (paint_at(a, x), paint_at(b, x));
         let next = [a.get(i + 1), b.get(k + 1)].iter().flatten().fold(right, |x, p| x.min(p.0));
-        length += if a[i].1 == b[k].1 { 0.0 } else { next - x };
+        length += if a[i].1.medium == b[k].1.medium { 0.0 } else { next - x };
         x = next;
     }
     length

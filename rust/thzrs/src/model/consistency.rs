@@ -42,6 +42,10 @@ pub(crate) fn check(simulation: &Simulation) -> Result<()> {
         simulation.graded != Some(true),
         "Only a Stack can have graded cells. Leave graded out for a Scene."
     );
+    ensure!(
+        scene.z.is_some() || scene.inclusions.iter().all(|one| one.solid.extruded().is_some()),
+        "The scene holds a 3-D shape, and has no z. Give it a range of z, or use a 2-D shape."
+    );
     if let SourceKind::Dipole { position: [x, y, z], .. } = kind {
         ensure!(
             scene.z.is_some(),
@@ -104,9 +108,10 @@ fn check_scatterers(simulation: &Simulation, scene: &Scene) -> Result<()> {
     let boxed = simulation.monitors.iter().any(Monitor::is_cross_sections);
     let bare = |region| scene.layers().all(|layer| layer.medium == region);
     for region in scene.included().filter(|region| !bare(region.medium)) {
-        let [[left, right], [_, bottom]] = scene.touches(&region);
+        let [[left, right], [_, bottom], ends] = scene.touches(&region);
+        let endless = scene.z.is_some() && ends.contains(&true);
         ensure!(
-            !(left || right || (boxed && bottom)),
+            !(left || right || (boxed && (bottom || endless))),
             "An inclusion touches an edge of the scene and carries on through it, so what it \
              scatters has no bound. Widen the scene, or make the inclusion a layer."
         );

@@ -2,6 +2,7 @@
 
 use super::inclusion::Inclusion;
 use super::medium::Medium;
+use super::solid::{Bounds, ENDLESS};
 use super::stack::Stack;
 use crate::error::{Result, interval};
 
@@ -21,6 +22,15 @@ pub struct Scene {
 pub(crate) struct Region<'a> {
     pub medium: &'a Medium,
     pub bounds: [[f64; 2]; 2],
+    /// That of z, which has no ends in a 2-D scene.
+    pub z: [f64; 2],
+}
+
+impl Region<'_> {
+    pub fn least_width(&self) -> f64 {
+        let spans = self.bounds.iter().chain([&self.z]);
+        spans.map(|[low, high]| high - low).fold(f64::MAX, f64::min)
+    }
 }
 
 impl Scene {
@@ -42,16 +52,34 @@ impl Scene {
         self
     }
 
-    /// The part of a range of x and one of y that lies within the extent, if any does.
-    pub(crate) fn within(&self, [x, y]: [[f64; 2]; 2]) -> Option<[[f64; 2]; 2]> {
+    pub(crate) fn dimensions(&self) -> usize {
+        if self.z.is_some() { 3 } else { 2 }
+    }
+
+    pub(crate) fn extent(&self) -> Bounds {
+        [self.x, self.y, self.z.unwrap_or(ENDLESS)]
+    }
+
+    /// The part of some bounds that lies within the extent, if any does.
+    pub(crate) fn within(&self, bounds: Bounds) -> Option<Bounds> {
         let within = |a: [f64; 2], b: [f64; 2]| [a[0].max(b[0]), a[1].min(b[1])];
-        let bounds = [within(x, self.x), within(y, self.y)];
+        let bounds = [0, 1, 2].map(|axis| within(bounds[axis], self.extent()[axis]));
         let slack = 1e-12 * (self.y[1] - self.y[0]);
         bounds.iter().all(|[low, high]| high - low > slack).then_some(bounds)
     }
 
-    fn clip<'a>(&self, medium: &'a Medium, bounds: [[f64; 2]; 2]) -> Option<Region<'a>> {
-        Some(Region { medium, bounds: self.within(bounds)? })
+    fn clip<'a>(&self, medium: &'a Medium, bounds: Bounds) -> Option<Region<'a>> {
+        let [x, y, z] = self.within(bounds)?;
+        Some(Region { medium, bounds: [x, y], z })
+    }
+
+    /// About how many cells of size `dx` its inclusions' outlines cut.
+    pub(crate) fn cut_cells(&self, dx: f64) -> f64 {
+        let cut = |one: &Inclusion| match (one.solid.extruded(), self.z) {
+            (Some(shape), None) => shape.cut_cells([self.x, self.y], dx),
+            _ => one.solid.cut_cells(self.extent(), dx),
+        };
+        self.inclusions.iter().map(cut).sum()
     }
 
     /// A scene that ends on an interface is given a sliver of what lies below, to carry on with.
@@ -89,21 +117,31 @@ impl Scene {
     /// Whether the inclusions of a region's medium have no slanted or curved edge.
     pub(crate) fn is_level(&self, region: &Region) -> bool {
         let mut own = self.inclusions.iter().filter(|one| one.media.contains(region.medium));
-        !own.any(|one| one.shape.jumps(self.y[0], self.y[1], &mut Vec::new()))
+        own.all(|one| one.solid.is_level(self.y))
     }
 
-    /// Whether a region reaches the left edge and the right one, and the top and the bottom.
-    pub(crate) fn touches(&self, region: &Region) -> [[bool; 2]; 2] {
-        [0, 1].map(|axis| {
-            let (extent, own) = ([self.x, self.y][axis], region.bounds[axis]);
+    /// Whether a region reaches the left edge and the right one, the top and the bottom, and the
+    /// two edges along z. In a 2-D scene every region reaches those.
+    pub(crate) fn touches(&self, region: &Region) -> [[bool; 2]; 3] {
+        [0, 1, 2].map(|axis| {
+            let (extent, own) =
+                (self.extent()[axis], [region.bounds[0], region.bounds[1], region.z][axis]);
             [0, 1].map(|end| (own[end] - extent[end]).abs() < 1e-6 * (extent[1] - extent[0]))
         })
+    }
+
+    /// Whether a region reaches every side, as a layer does.
+    pub(crate) fn is_spanned_by(&self, region: &Region) -> bool {
+        let [across, _, along] = self.touches(region);
+        across == [true; 2] && along == [true; 2]
     }
 
     pub(crate) fn layers(&self) -> impl Iterator<Item = Region<'_>> {
         let edges = [vec![f64::MIN], self.stack.interfaces(), vec![f64::MAX]].concat();
         let media = self.stack.media.iter().enumerate();
-        media.filter_map(move |(k, medium)| self.clip(medium, [self.x, [edges[k], edges[k + 1]]]))
+        media.filter_map(move |(k, medium)| {
+            self.clip(medium, [self.x, [edges[k], edges[k + 1]], ENDLESS])
+        })
     }
 
     pub(crate) fn included(&self) -> impl Iterator<Item = Region<'_>> {

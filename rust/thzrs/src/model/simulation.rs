@@ -4,7 +4,7 @@ use super::medium::Medium;
 use super::monitor::Monitor;
 use super::scene::Scene;
 use super::source::{Source, SourceKind};
-use super::stack::Stack;
+use super::stack::{Polarization, Stack};
 
 /// What is simulated: a [`Stack`] on the 1-D solver, or a [`Scene`] on the 2-D or 3-D one.
 #[derive(Debug, Clone, PartialEq)]
@@ -116,6 +116,18 @@ impl Simulation {
     /// The range of z, in three dimensions.
     pub(crate) fn z(&self) -> Option<[f64; 2]> {
         self.scene()?.z
+    }
+
+    /// Whether the electric field can cross a curved interface, and not only run along it.
+    pub(crate) fn crosses_curves(&self) -> bool {
+        let has_solids =
+            |scene: &Scene| scene.inclusions.iter().any(|one| one.solid.extruded().is_none());
+        let is_flat_source =
+            matches!(self.source.kind, SourceKind::Plane { .. } | SourceKind::Line { .. });
+        self.source.polarization == Polarization::Tm
+            || self
+                .scene()
+                .is_some_and(|scene| scene.z.is_some() && (has_solids(scene) || !is_flat_source))
     }
 
     pub(crate) fn stack(&self) -> &Stack {

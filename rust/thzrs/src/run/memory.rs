@@ -3,7 +3,7 @@
 use crate::discretize::{Discretization, Grid};
 use crate::engine::{BLOCK, Lattice};
 use crate::error::Result;
-use crate::model::{Inclusion, Polarization, Simulation};
+use crate::model::{Polarization, Simulation};
 use crate::monitors::{self, Clock};
 use crate::precision::Precision;
 use crate::sources;
@@ -32,14 +32,20 @@ fn outline_bytes(
     precision: Precision,
 ) -> f64 {
     let Some(scene) = simulation.scene() else { return 0.0 };
-    let cut = |one: &Inclusion| one.shape.cut_cells([scene.x, scene.y], discretization.grid.dx);
-    let cut = scene.inclusions.iter().map(cut).sum::<f64>().min(cells);
+    let cut = scene.cut_cells(discretization.grid.dx).min(cells);
     let regions = scene.layers().chain(scene.included());
     let mut counts: Vec<usize> = regions.map(|region| region.medium.0.terms()).collect();
     counts.sort_unstable();
     let sets = pole_sets(simulation) as f64;
+    let meeting = counts.iter().rev().take(2).sum::<usize>() as f64;
+    if scene.z.is_some() {
+        // Cut nodes are gathered in blocks of their own, which are about half full. The blocks
+        // that they leave keep coefficients for each cell.
+        let values = 2.0 * (1.0 + 3.0 * 1.5 * meeting) + 4.0 * (1.0 + 2.0 * meeting);
+        return sets * cut * (100.0 + values * precision.bytes() as f64);
+    }
     // TM mixes a mean with a harmonic mean, whose poles are others.
-    let poles = sets * counts.iter().rev().take(2).sum::<usize>() as f64;
+    let poles = sets * meeting;
     // The fixed parts, for lists and their spare room, are measured.
     let for_cell = 80.0 + 24.0 * poles;
     let for_block = 600.0 + (1.0 + 3.0 * poles) * (BLOCK * precision.bytes()) as f64;
@@ -54,16 +60,18 @@ pub(super) fn estimate(
 ) -> Result<f64> {
     let Grid { dx, dt, .. } = discretization.grid;
     let [rows, columns] = discretization.grid.cells().map(|cells| cells as f64);
+    let planes = discretization.grid.planes() as f64;
     let poles = if let Some(scene) = simulation.scene() {
         let regions = scene.layers().chain(scene.included());
         let (sum, most) = regions.fold((0.0, 0.0), |(sum, most): (f64, f64), region| {
             // What touches an edge carries on through the margin and the CPML.
             let along = |axis: usize| {
-                let ([low, high], [from, to]) = (region.bounds[axis], [scene.x, scene.y][axis]);
+                let [low, high] = [region.bounds[0], region.bounds[1], region.z][axis];
+                let ([from, to], cells) = (scene.extent()[axis], [columns, rows, planes][axis]);
                 let ends = scene.touches(&region)[axis].into_iter().filter(|&end| end).count();
-                (high - low) / dx + 0.5 * ends as f64 * ([columns, rows][axis] - (to - from) / dx)
+                (high - low) / dx + 0.5 * ends as f64 * (cells - (to - from) / dx)
             };
-            let cells = along(0) * along(1);
+            let cells = along(0) * along(1) * scene.z.map_or(1.0, |_| along(2) / planes);
             let poles = region.medium.0.terms() as f64;
             (sum + cells * poles, most.max(poles))
         });
@@ -71,7 +79,7 @@ pub(super) fn estimate(
     } else {
         rows * simulation.stack().media.iter().map(|m| m.0.terms()).max().unwrap_or(0) as f64
     };
-    let (pml, planes) = (simulation.pml_cells as f64, discretization.grid.planes() as f64);
+    let pml = simulation.pml_cells as f64;
     let fields = if simulation.z().is_some() {
         // Four ψ in each slab. Those along x fill whole blocks.
         let along_x = ((simulation.pml_cells / BLOCK + 1) * BLOCK) as f64;
@@ -90,6 +98,6 @@ pub(super) fn estimate(
     // A recording is copied as it is gathered, and as it is finished.
     let recorded: f64 = lattices.iter().flatten().map(|l| 2.5 * Lattice::bytes(l, steps)).sum();
     let sources = sources::bytes(simulation, discretization, steps, precision);
-    let outlines = outline_bytes(simulation, discretization, rows * columns, precision);
-    Ok(values * precision.bytes() as f64 + outlines * planes + recorded + sources)
+    let outlines = outline_bytes(simulation, discretization, rows * columns * planes, precision);
+    Ok(values * precision.bytes() as f64 + outlines + recorded + sources)
 }

@@ -179,8 +179,7 @@ fn transmission(setup: &Setup, wave: PlaneWave, arrival: f64) -> Option<Pickup> 
     if let Some(scene) = setup.simulation.scene() {
         let (clear, current) = (backing.is_lossless(), setup.edition != Edition::First);
         lowest = scene.lowest_feature(|_| clear || current);
-        referred =
-            scene.lowest_feature(|r| current && (!clear || scene.touches(r)[0] == [true; 2]));
+        referred = scene.lowest_feature(|r| current && (!clear || scene.is_spanned_by(r)));
         if !scene.ends_below(lowest) {
             return None;
         }
