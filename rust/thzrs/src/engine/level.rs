@@ -60,6 +60,11 @@ pub(crate) trait LevelState<T: Real>: Send + Sync {
     /// The sum of the squares of a component over a span.
     fn squares(&self, component: Component, span: Range<usize>) -> f64;
 
+    /// What holds a span that is not empty, if that is worth fetching ahead of its step.
+    fn storage(&self, _span: Range<usize>) -> &[Block<T>] {
+        &[]
+    }
+
     /// Advances a span and records it. The level above has taken this step, and the one below not.
     fn step(&mut self, at: &LevelStep<T>, above: &Self, below: &Self);
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cpml::XSlabBlock;
 use super::record::Record;
-use super::simd::Isa;
+use super::simd::{Block, Isa};
 use super::source_table::SourceTable;
 
 /// What all levels read, and none writes, during a segment: the steps, 128 or so, for which the
@@ -22,4 +22,6 @@ pub(crate) struct LevelStep<'a, T> {
     pub span: Range<usize>,
     /// Counted from the start of the segment.
     pub step: usize,
+    /// Storage that a later step will need, and that is not yet in cache.
+    pub next: &'a [Block<T>],
 }

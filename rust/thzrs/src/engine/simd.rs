@@ -155,6 +155,22 @@ pub(crate) fn squares<'a, T: Real>(blocks: impl IntoIterator<Item = &'a Block<T>
     sums.iter().sum()
 }
 
+/// Asks for a cache line to be brought into the second cache, where the processor has a way to.
+#[inline(always)]
+pub(crate) fn prefetch<S: Simd>(simd: S, address: *const u8) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use pulp::x86::{V3, V4};
+        let simd: &dyn std::any::Any = &simd;
+        let sse =
+            simd.downcast_ref().map(|v: &V3| v.sse).or(simd.downcast_ref().map(|v: &V4| v.sse));
+        if let Some(sse) = sse {
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
+        }
+    }
+    let _ = (simd, address);
+}
+
 /// By its bits, so that skipping it cannot even change the sign of a zero.
 pub(crate) fn is_zero<T: Real>(blocks: &[Block<T>]) -> bool {
     bytemuck::cast_slice::<_, u32>(blocks).iter().fold(0, |any, bits| any | bits) == 0

@@ -49,14 +49,6 @@ impl<T: Real> SourceTable<T> {
         self.values[self.index(step, slot)]
     }
 
-    /// An injection's values from a table that is [by step](Self::by_step), unless it is silent.
-    #[inline(always)]
-    pub fn slots(&self, step: usize, injection: &Injection) -> Option<&[T]> {
-        debug_assert_eq!(self.grouping, 0);
-        let first = step * self.width + injection.slot;
-        self.sounding.then(|| &self.values[first..][..injection.cells.len()])
-    }
-
     #[inline]
     pub fn set(&mut self, step: usize, slot: usize, value: f64) {
         let (value, index) = (T::of(value), self.index(step, slot));
@@ -111,6 +103,21 @@ impl SourceTerm {
     pub fn weight(&self, plane: usize) -> Option<f64> {
         let Some(AlongZ { first, weights }) = &self.along_z else { return Some(1.0) };
         weights.get(plane.wrapping_sub(*first)).copied()
+    }
+
+    /// That weight and the values of its cells at a step, unless it is silent. The tables are
+    /// [by step](SourceTable::by_step).
+    #[inline(always)]
+    pub fn values<'a, T: Real>(
+        &self,
+        plane: usize,
+        tables: &'a [SourceTable<T>],
+        step: usize,
+    ) -> Option<(T, &'a [T])> {
+        let (weight, table) = (self.weight(plane)?, &tables[self.injection.table]);
+        debug_assert_eq!(table.grouping, 0);
+        let first = table.sounding.then_some(step * table.width + self.injection.slot)?;
+        Some((T::of(weight), &table.values[first..][..self.injection.cells.len()]))
     }
 }
 

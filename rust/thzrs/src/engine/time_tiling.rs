@@ -49,7 +49,7 @@ pub(crate) fn reference<T: Real>(
         for step in 0..steps {
             for index in 1..levels.len() - 1 {
                 let span = levels[index].whole();
-                advance(&mut levels, index, &LevelStep { segment, span, step });
+                advance(&mut levels, index, &LevelStep { segment, span, step, next: &[] });
             }
         }
     });
@@ -150,12 +150,24 @@ impl<T: Real, L: LevelState<T>> Worker<'_, T, L> {
                 return None;
             }
             for wavefront in wavefronts.clone() {
+                // The level that the next wavefront will be the first to read.
+                let (near, far) = held.split_at_mut((wavefront + 2).min(self.total) - top);
+                let next = far.first().and_then(|level| {
+                    Some(level.storage(overlap(&(left..left + width + 1), level.active())?))
+                });
+                let next = next.unwrap_or_default();
+                let mut shares = next.chunks(next.len().div_ceil(steps.len()).max(1));
                 for lag in wavefront.saturating_sub(self.total - 2)..steps.len().min(wavefront) {
                     let index = wavefront - lag - top;
                     let tile = left.saturating_sub(lag)..(left + width).saturating_sub(lag);
-                    if let Some(span) = overlap(&tile, held[index].active()) {
-                        let step = steps.start + lag;
-                        advance(held, index, &LevelStep { segment: self.segment, span, step });
+                    if let Some(span) = overlap(&tile, near[index].active()) {
+                        let (step, next) = (steps.start + lag, shares.next().unwrap_or_default());
+
+                        advance(
+                            near,
+                            index,
+                            &LevelStep { segment: self.segment, span, step, next },
+                        );
                     }
                 }
             }

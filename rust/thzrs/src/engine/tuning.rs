@@ -52,18 +52,15 @@ impl Tuning {
         Self { isa: Isa::best(), tiling: Some(tiling), segment, skip: true }
     }
 
-    /// For a 3-D grid of `planes` by `rows` rows, the costliest of which hold `row_bytes` each.
-    pub fn choose_3d(planes: usize, rows: usize, row_bytes: usize, threads: usize) -> Self {
+    /// For a 3-D grid of so many planes of constant y, whose costliest rows hold `row_bytes` each.
+    pub fn choose_3d(planes: usize, row_bytes: usize, threads: usize) -> Self {
         let threads = threads.min(planes / 12).max(1);
-        let knob = |name: &str, default: usize| {
-            std::env::var(name).map_or(default, |v| v.parse().unwrap())
-        };
-        let _ = (rows, row_bytes);
-        let spacing = planes / (2 * threads);
-        let (depth, height) =
-            (knob("D", (spacing / 3).clamp(2, 8)), knob("H", (spacing / 3).clamp(2, 16)));
-        let tiling = TimeTiling { threads, depth, height, width: knob("W", 8) };
-        let segment = knob("S", 64).max(2 * threads * depth);
+        let spacing = if threads == 1 { usize::MAX } else { planes / (2 * threads) };
+        let (depth, height) = ((spacing / 3).clamp(2, 8), (spacing / 3).clamp(2, 16));
+        // Each step of a tile has `width` rows under way, and all should fit the private cache.
+        let width = (cache_bytes(2).unwrap_or(1 << 20) / (depth * row_bytes)).clamp(4, 64);
+        let tiling = TimeTiling { threads, depth, height, width };
+        let segment = (4 * threads * depth).next_power_of_two().clamp(64, 256);
         Self { isa: Isa::best(), tiling: Some(tiling), segment, skip: true }
     }
 }

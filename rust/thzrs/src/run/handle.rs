@@ -41,7 +41,7 @@ impl Run {
         let [rows, cells] = blueprint.discretization.grid.shape();
         let cell_bytes = memory::cell_bytes(simulation, options.precision);
         let mut tuning = match blueprint.plan.z_cells {
-            Some(along_z) => Tuning::choose_3d(rows, along_z, cells * cell_bytes, threads),
+            Some(_) => Tuning::choose_3d(rows, cells * cell_bytes, threads),
             None => Tuning::choose(rows, cells / BLOCK, cell_bytes, threads),
         };
         tuning.skip = !options.step_every_cell;

@@ -101,13 +101,15 @@ impl AnySolver {
                 Solver::new(setup, excitation, given, rows).map(Self::Single)
             }
             (Some(voxels), Precision::Double) => {
-                let planes =
-                    |terms| Ok(Plane::between_walls(mesh.planes(&voxels, setup.cancel)?, terms));
+                let planes = |terms| {
+                    Ok(Plane::between_walls(mesh.planes(&voxels, setup.cancel)?, terms, fused))
+                };
                 Solver::new(setup, excitation, given, planes).map(Self::Double3d)
             }
             (Some(voxels), Precision::Single) => {
-                let planes =
-                    |terms| Ok(Plane::between_walls(mesh.planes(&voxels, setup.cancel)?, terms));
+                let planes = |terms| {
+                    Ok(Plane::between_walls(mesh.planes(&voxels, setup.cancel)?, terms, fused))
+                };
                 Solver::new(setup, excitation, given, planes).map(Self::Single3d)
             }
         }

@@ -128,6 +128,7 @@ impl TfsfSide {
                     segment: &segments[side],
                     span: 0..rows / BLOCK,
                     step,
+                    next: &[],
                 };
                 between.advance_fx(&at(0), columns[1].field(Fz), columns[0].field(Fz));
                 let incident = [columns[self.inner].field(Fz), between.field(Fx)];

@@ -127,7 +127,7 @@ impl<T: Real> RowState<'_, T> {
         for choice in &kernels[kernels.partition_point(|k| k.blocks.end <= at.span.start)..] {
             let Some(blocks) = overlap(&choice.blocks, &at.span) else { break };
             let Some(fused) = &choice.fused else {
-                let at = &LevelStep { segment, span: blocks, step };
+                let at = &LevelStep { segment, span: blocks, step, next: &[] };
                 segment.isa.run(GeneralStep { state: self, at, fx_above, fz_below });
                 continue;
             };

@@ -44,6 +44,8 @@ pub(crate) struct Plane<T> {
     pub(super) courant: T,
     /// Those of the field that is stepped first, and of the other.
     pub(super) sources: [Vec<SourceTerm>; 2],
+    /// Whether the fused kernel may step it.
+    pub(super) fused: bool,
     pub(super) records: Vec<usize>,
 }
 
@@ -78,11 +80,19 @@ impl<T: Real> Plane<T> {
     }
 
     fn of(rows: Vec<Placed<T>>, along_y: Stretching<T>, courant: T) -> Self {
-        Self { rows, along_y, courant, sources: [Vec::new(), Vec::new()], records: Vec::new() }
+        Self {
+            rows,
+            along_y,
+            courant,
+            sources: [Vec::new(), Vec::new()],
+            fused: false,
+            records: Vec::new(),
+        }
     }
 
     /// The planes of a grid with its sources in place, between two walls.
-    pub fn between_walls(mut inner: Vec<Self>, sources: Vec<SourceTerm>) -> Vec<Self> {
+    pub fn between_walls(mut inner: Vec<Self>, sources: Vec<SourceTerm>, fused: bool) -> Vec<Self> {
+        inner.iter_mut().for_each(|plane| plane.fused = fused);
         for term in sources {
             inner[term.row].sources[usize::from(term.component.is_whole_step())].push(term);
         }

@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use crate::engine::ade::{Terms, TimeStep};
+use super::curl::Vector;
+use crate::engine::ade::{Terms, TimeStep, Uniform};
 use crate::engine::ade_row::Ade;
 use crate::engine::simd::{BLOCK, Block, Isa, Real};
 use crate::engine::strip::{Strip, extend, medium_at, without};
@@ -19,6 +20,8 @@ pub(super) struct RowMedia<T> {
     /// Where the cut nodes lie in the long row, in rising order.
     cut_nodes: Vec<usize>,
     cut: Ade<T>,
+    /// The medium of the whole row, if it has just one.
+    pub uniform: Option<Uniform<T>>,
     /// The blocks of auxiliary fields.
     pub aux: usize,
 }
@@ -58,22 +61,20 @@ impl<T: Real> RowMedia<T> {
         let mut aux = 0;
         let bulk = Ade::new(&without(&long, cut_nodes.iter().copied()), time_step, &mut aux);
         let cut = Ade::new(&gathered, time_step, &mut aux);
-        Self { bulk, cut_nodes, cut, aux }
+        let uniform = bulk.uniform(0).filter(|_| bulk.stretches().count() == 1).cloned();
+        Self { bulk, cut_nodes, cut, uniform, aux }
     }
 
-    /// `E⁺ = E + factor·curl − Σ ΔQ`.
-    #[inline(always)]
-    pub fn advance<S: Simd>(
+    /// `E⁺ = E + factor·curl − Σ ΔQ`
+    pub fn advance(
         &self,
-        (simd, isa): (S, Isa),
-        field: &mut [Block<T>],
+        isa: Isa,
+        field: &mut [Vector<T>],
         aux: &mut [Block<T>],
-        curl: &[Block<T>],
+        curl: &[Vector<T>],
     ) {
-        self.bulk.advance(simd, &(0..field.len()), field, aux, curl);
-        if !self.cut_nodes.is_empty() {
-            isa.run(CutStep { media: self, field, aux, curl });
-        }
+        let (field, curl) = (field.as_flattened_mut(), curl.as_flattened());
+        isa.run(ElectricStep { media: self, field, aux, curl });
     }
 
     /// The most poles, and the most resonances, of any node.
@@ -113,18 +114,19 @@ impl<T: Real> RowMedia<T> {
     }
 }
 
-struct CutStep<'a, T> {
+struct ElectricStep<'a, T> {
     media: &'a RowMedia<T>,
     field: &'a mut [Block<T>],
     aux: &'a mut [Block<T>],
     curl: &'a [Block<T>],
 }
 
-impl<T: Real> WithSimd for CutStep<'_, T> {
+impl<T: Real> WithSimd for ElectricStep<'_, T> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
+        self.media.bulk.advance(simd, &(0..self.field.len()), self.field, self.aux, self.curl);
         let (field, curl) = (self.field.as_flattened_mut(), self.curl.as_flattened());
         for (block, nodes) in self.media.cut_nodes.chunks(BLOCK).enumerate() {
             let [mut values, mut curls] = [[T::zeroed(); BLOCK]; 2];
