@@ -43,7 +43,7 @@ fn pulse() -> GaussianPulse {
 }
 
 prop_compose! {
-    fn simulations()(
+    fn simulations_1d_2d()(
         size in (20..330u32, 12..90u32),
         poles in (0..13usize, 0..13usize),
         kind in 0..4u8,
@@ -85,6 +85,41 @@ prop_compose! {
 }
 
 prop_compose! {
+    fn simulations_3d()(
+        size in (6..70u32, 8..24u32, 3..22u32),
+        poles in (0..13usize, 0..13usize),
+        kind in 0..3u8,
+        tm: bool,
+        angle in -0.6..0.6f64,
+        place in (0.0..1.0f64, 0.0..1.0f64, 0.0..1.0f64),
+        steps in 20..90u32,
+        pml_cells in 4..7usize,
+        solid: bool,
+    ) -> Simulation {
+        let [width, height, length] = [size.0, size.1, size.2].map(|cells| f64::from(cells) * DX);
+        let (x, y) = ([-0.5 * width, 0.5 * width], [-0.2 * height, 0.8 * height]);
+        let point = [x[0] + place.0 * width, y[0] + place.1 * height, place.2 * length];
+        let stack = Stack::new(Medium::air(), medium(poles.1 % 4));
+        let stack = stack.layer(any_medium(poles.0), 0.37 * height).unwrap();
+        let source = match kind {
+            0 => Source::plane_wave(pulse(), angle),
+            1 => Source::line(pulse(), [point[0], point[1]]),
+            _ => Source::dipole(pulse(), point, [angle, 0.3, 0.5]),
+        };
+        let source = source.unwrap().polarization(if tm { Polarization::Tm } else { Polarization::Te });
+        let ball = Inclusion::sphere(any_medium(poles.1), [point[0], 0.3 * height, point[2]], 0.25 * height);
+        let scene = Scene::new(stack, x, y).unwrap().z([0.0, length]).unwrap();
+        let scene = if solid { scene.inclusion(ball.unwrap()) } else { scene };
+        let simulation = Simulation::new(scene, source).monitor(Monitor::probe_3d(point).unwrap());
+        simulation.dx(DX).dt(6e-15).duration(f64::from(steps) * 6e-15).pml_cells(pml_cells)
+    }
+}
+
+fn simulations() -> impl Strategy<Value = Simulation> {
+    prop_oneof![2 => simulations_1d_2d(), 1 => simulations_3d()]
+}
+
+prop_compose! {
     fn tunings()(
         threads in 1..6usize, depth in 1..20usize, height in 1..40usize, width in 1..24usize,
         segment in 1..150usize, skip: bool,
@@ -122,7 +157,7 @@ fn final_bits(mut run: Run) -> (Vec<u8>, Output) {
 
 proptest! {
     // With debug assertions the kernels are twenty times slower.
-    #![proptest_config(crate::seeded(if cfg!(debug_assertions) { 8 } else { 64 }))]
+    #![proptest_config(crate::seeded(if cfg!(debug_assertions) { 8 } else { 96 }))]
 
     #[test]
     fn every_schedule_and_instruction_set_gives_the_reference_bits(
@@ -252,7 +287,11 @@ fn the_limit_is_stable_and_two_percent_more_diverges() {
         let wave = Source::plane_wave(pulse(), 0.8).unwrap().polarization(polarization);
         Simulation::new(stack.clone(), wave).dx(DX)
     };
-    for simulation in [rings(), flat(Polarization::Te), flat(Polarization::Tm)] {
+    let [x, y, z] = [[-8.0 * DX, 8.0 * DX]; 3];
+    let space = Scene::new(Stack::default(), x, y).unwrap().z(z).unwrap();
+    let dipole = Source::dipole(pulse(), [0.0; 3], [1.0, 2.0, 3.0]).unwrap();
+    let spheres = Simulation::new(space, dipole).dx(DX).pml_cells(6);
+    for simulation in [rings(), spheres, flat(Polarization::Te), flat(Polarization::Tm)] {
         assert!(at_limit_times(1.0, &simulation).is_ok());
         assert!(matches!(at_limit_times(1.02, &simulation), Err(Error::Diverged { .. })));
     }
