@@ -7,7 +7,7 @@ import sys as _sys
 
 from thzrs import _pickles, analysis, errors, imaging, materials, plot, units
 from thzrs._native import __version__
-from thzrs.archive import load, save
+from thzrs.archive import load, save, write_vtk
 from thzrs.errors import AccuracyWarning, BandWarning, DivergenceError, InputError, ThzrsWarning
 from thzrs.extraction import (
     estimate_thickness,
@@ -16,6 +16,7 @@ from thzrs.extraction import (
     extract_transmission,
 )
 from thzrs.fdtd import (
+    AbsorbedPower,
     Box,
     Circle,
     CrossSectionData,
@@ -85,6 +86,7 @@ from thzrs.stack import Layer, Response, Stack
 from thzrs.sweeps import Convergence, SweepError, converge, sweep
 
 __all__ = [
+    "AbsorbedPower",
     "AccuracyWarning",
     "BandWarning",
     "Box",
@@ -174,6 +176,7 @@ __all__ = [
     "write_dotthz",
     "write_material",
     "write_spectrum",
+    "write_vtk",
 ]
 
 _pickles.use_public_names(errors, _sys.modules[__name__], materials, analysis, imaging, plot)

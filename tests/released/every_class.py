@@ -122,6 +122,7 @@ def values():
         *solids,
         *(simulation, simulation.plan(), result, *result.monitors.values()),
         *(cut_short.response(f), cut_short),
+        tz.AbsorbedPower(1 * THz, y=(0, 20 * um)),
         *(sections, scattered, tz.Receiver(mode="transmission", aim=(0, 10 * um))),
         *(orders, orders.best, orders.best.parameters["eps_inf"]),
         tz.Measurement("m", trace, trace, 20 * um, {"operator": "A"}),

@@ -1,5 +1,6 @@
 """A `Result` as a tree, and back."""
 
+from collections.abc import Container, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,11 @@ from numpy.typing import NDArray
 from thzrs.archive._inputs import rebuild
 from thzrs.base import FrozenMap, checks
 from thzrs.fdtd import (
+    COMPONENT,
     FIELDS,
-    LAYOUTS,
-    SPECTRA,
     TRACES,
     UNITS,
+    AbsorbedPower,
     CrossSectionData,
     CrossSections,
     Current,
@@ -21,6 +22,7 @@ from thzrs.fdtd import (
     FieldMapData,
     Flux,
     FluxData,
+    Layout,
     Monitor,
     Probe,
     ProbeData,
@@ -35,6 +37,7 @@ from thzrs.fdtd import (
     is_single,
     labelled_data,
     labelled_traces,
+    layouts,
     listing,
     malformed,
     numbers,
@@ -47,6 +50,7 @@ _RECORDS = {
     Snapshots: SnapshotData,
     FieldMap: FieldMapData,
     Flux: FluxData,
+    AbsorbedPower: FluxData,
     CrossSections: CrossSectionData,
 }
 
@@ -57,7 +61,7 @@ def describe_result(result: Result) -> Tree:
         "kind": "result",
         "simulation": describe(result.simulation, "simulation"),
         **labelled_traces(result),
-        "monitors": {name: labelled_data(data) for name, data in result.monitors.items()},
+        "monitors": {name: labelled_data(result, name) for name in result.monitors},
         "dx": Quantity(np.array(result.dx), "m"),
         "dt": Quantity(np.array(result.dt), "s"),
         "wall_time": Quantity(np.array(result.wall_time), "s"),
@@ -74,13 +78,14 @@ def rebuild_result(tree: Tree) -> Result:
     simulation = rebuild(branch("simulation", tree.get("simulation")), ("simulation",))
     traces = {}
     if not isinstance(simulation.source, Current):
-        traces = _arrays(tree, ("time",), required=TRACES[:2], optional=TRACES[2:])
+        known = {name: Layout(UNITS[name], ("time",)) for name in ("time", *TRACES)}
+        traces = _arrays(tree, known, optional=TRACES[2:])
     incident, reflected, transmitted = (
         Trace(traces["time"], traces[name]) if name in traces else None for name in TRACES
     )
     recorded = branch("monitors", tree.get("monitors"))
     monitors = {
-        name: _data(monitor, branch(f"monitors/{name}", recorded.get(name)))
+        name: _data(monitor, branch(f"monitors/{name}", recorded.get(name)), simulation._is_3d)
         for name, monitor in simulation.monitors.items()
     }
     precision = plain("precision", tree.get("precision"), str)
@@ -107,14 +112,13 @@ def rebuild_result(tree: Tree) -> Result:
     )
 
 
-def _data(monitor: Monitor, tree: Tree) -> Data:
+def _data(monitor: Monitor, tree: Tree, is_3d: bool) -> Data:
     kind = next(data for cls, data in _RECORDS.items() if isinstance(monitor, cls))
-    axes, others = LAYOUTS[kind]
-    fields = () if kind in (FluxData, CrossSectionData) else tuple(FIELDS)
-    parts: dict[str, Any] = _arrays(tree, axes, required=others, optional=fields)
-    if fields:
-        # The solver's order: the field out of the plane comes first.
-        present = sorted(parts.keys() & FIELDS.keys(), key=lambda name: (name[1] != "z", name))
+    parts: dict[str, Any] = _arrays(tree, layouts(kind, is_3d), optional=FIELDS)
+    if kind not in (FluxData, CrossSectionData):
+        # The solver's order. Outside 3-D the field out of the plane comes first.
+        present = [name for name in FIELDS if name in parts]
+        present.sort(key=lambda name: not is_3d and name[1] != "z")
         if isinstance(monitor, Snapshots) and set(monitor.fields or ()) == set(present):
             present = list(monitor.fields or ())
         parts["fields"] = {name: parts.pop(name) for name in present}
@@ -125,21 +129,16 @@ def _data(monitor: Monitor, tree: Tree) -> Data:
 
 
 def _arrays(
-    tree: Tree,
-    axes: tuple[str, ...],
-    *,
-    required: tuple[str, ...] = (),
-    optional: tuple[str, ...] = (),
+    tree: Tree, known: Mapping[str, Layout], *, optional: Container[str]
 ) -> dict[str, NDArray[Any]]:
-    """The axes, and the named arrays over them."""
+    """The axes, which come first, and the arrays over them."""
     found: dict[str, NDArray[Any]] = {}
-    for name in axes + required + optional:
+    for name, (unit, axes) in known.items():
         node = tree.get(name)
         if node is None and name in optional:
             continue
-        values = found[name] = numbers(name, node, UNITS[name])
-        shape = (values.size,) if name in axes else tuple(found[axis].size for axis in axes)
-        shape = shape[:1] if name in SPECTRA else shape
+        values = found[name] = numbers(name, node, unit)
+        shape = tuple(3 if axis == COMPONENT else found[axis].size for axis in axes)
         if values.shape != shape:
             raise malformed(name, f"has the shape {values.shape}, not {shape}")
     return found

@@ -8,7 +8,7 @@ from thzrs.cli import _running
 from thzrs.cli._running import line
 from thzrs.errors import InputError, ThzrsWarning
 from thzrs.fdtd import Current, Result
-from thzrs.report import Comparison, compare, write_pictures, write_tables
+from thzrs.report import Comparison, compare, write_pictures, write_tables, write_volumes
 from thzrs.scenario import read_whole_scenario
 
 _RESULT = "result.h5"
@@ -50,6 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
     if comparison is not None and comparison.exact is not None:
         _print_errors(comparison)
     written = write_tables(folder, result, comparison) + write_pictures(folder, result, comparison)
+    written += write_volumes(folder, result)
     line("Wrote", f"{', '.join([_RESULT, *written])} in {folder}")
 
 

@@ -17,15 +17,24 @@ from thzrs.fdtd._footprint import beam_radius, lowest_held
 from thzrs.fdtd._height_map import HeightMap
 from thzrs.fdtd._image import LabelImage, LabelVolume
 from thzrs.fdtd._labelled import (
+    COMPONENT,
     FIELDS,
-    LAYOUTS,
-    SPECTRA,
     TRACES,
     UNITS,
+    Layout,
     labelled_data,
     labelled_traces,
+    layouts,
 )
-from thzrs.fdtd._monitors import CrossSections, FieldMap, Flux, Monitor, Probe, Snapshots
+from thzrs.fdtd._monitors import (
+    AbsorbedPower,
+    CrossSections,
+    FieldMap,
+    Flux,
+    Monitor,
+    Probe,
+    Snapshots,
+)
 from thzrs.fdtd._phantom import breast_phantom
 from thzrs.fdtd._receiver import Receiver
 from thzrs.fdtd._result import Result
@@ -39,14 +48,14 @@ from thzrs.fdtd._tree import Quantity, Tree, branch, entries, listing, malformed
 from thzrs.fdtd._versions import LATEST, format_version
 
 __all__ = [
+    "COMPONENT",
     "FIELDS",
     "KINDS",
     "LATEST",
-    "LAYOUTS",
-    "SPECTRA",
     "TICK",
     "TRACES",
     "UNITS",
+    "AbsorbedPower",
     "Box",
     "ByLabel",
     "ByName",
@@ -70,6 +79,7 @@ __all__ = [
     "Inclusion",
     "LabelImage",
     "LabelVolume",
+    "Layout",
     "LineSource",
     "Monitor",
     "Numbers",
@@ -104,6 +114,7 @@ __all__ = [
     "kind_of",
     "labelled_data",
     "labelled_traces",
+    "layouts",
     "listing",
     "lowest_held",
     "malformed",

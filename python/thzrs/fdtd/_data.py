@@ -29,6 +29,10 @@ def look_up(kind: str, name: object, found: Mapping[str, _T], remedy: str = "") 
     raise _MissingError(f"No {kind} {formats.brief(name)} was recorded. {there} {remedy}".strip())
 
 
+def _nodes(*axes: Reals | None) -> str:
+    return " × ".join(str(axis.size) for axis in axes if axis is not None) + " nodes"
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ProbeData:
     """The fields at a point. ``data["Ez"]`` has a value for each `time`."""
@@ -58,33 +62,35 @@ class ProbeData:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SnapshotData:
-    """Pictures of the field. ``data["Ez"]`` is indexed by `time`, `y` and `x`."""
+    """Pictures of the field. ``data["Ez"]`` is indexed by `time`, `z` (in 3-D), `y` and `x`."""
 
     time: Reals
     x: Reals
     y: Reals
+    z: Reals | None = None
     fields: Mapping[str, Reals]
 
     def __getitem__(self, name: str) -> Reals:
         return look_up("field", name, self.fields, "Name others in Snapshots(..., fields=...).")
 
     def __repr__(self) -> str:
-        size = f"{self.time.size} times and {self.x.size} × {self.y.size} nodes"
+        size = f"{self.time.size} times and {_nodes(self.x, self.y, self.z)}"
         return f"<SnapshotData: {', '.join(self.fields)} at {size}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FieldMapData:
-    """Steady fields for a source of unit amplitude, indexed by `frequency`, `y` and `x`.
+    """Steady fields for a source of unit amplitude, by `frequency`, `z` (in 3-D), `y` and `x`.
 
     ``data["Ez"]`` is a complex amplitude. Its phase is zero for a plane wave at the origin, for a
-    beam at its focus, and for a line source in its current. `absorbed` is the mean absorbed power
-    density in W/m³.
+    beam at its focus, and for a line source or a dipole in its current. `absorbed` is the mean
+    absorbed power density in W/m³.
     """
 
     frequency: Reals
     x: Reals
     y: Reals
+    z: Reals | None = None
     fields: Mapping[str, Complexes]
     absorbed: Reals
 
@@ -92,13 +98,13 @@ class FieldMapData:
         return look_up("field", name, self.fields)
 
     def __repr__(self) -> str:
-        size = f"{self.frequency.size} frequencies and {self.x.size} × {self.y.size} nodes"
+        size = f"{self.frequency.size} frequencies and {_nodes(self.x, self.y, self.z)}"
         return f"<FieldMapData: {', '.join(self.fields)} at {size}>"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FluxData:
-    """The mean `power` at each `frequency`, in W per metre along z, for a unit source."""
+    """The mean `power` at each `frequency`, for a unit source: in W, or in 2-D in W/m."""
 
     frequency: Reals
     power: Reals
@@ -106,24 +112,29 @@ class FluxData:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CrossSectionData:
-    """What the inclusions take out of a plane wave, as the width of it that carries as much power.
+    """What the inclusions take out of a plane wave, as the area of it that carries as much power.
 
     Attributes
     ----------
     scattering, absorption
-        The cross-sections (m) at each `frequency`.
+        The cross-sections at each `frequency`: in m², or in 2-D, where they are widths, in m.
     far_field
-        F (√m), indexed by `frequency` and `angle`. At a distance ρ from the origin, the scattered
-        field out of the plane is F·exp(ikρ)/√ρ times the incident one at the origin. So |F|²,
-        integrated over all angles, is `scattering`.
+        In 2-D, F (√m) by `frequency` and `angle`. At a distance ρ from the origin, the scattered
+        field out of the plane is F·exp(ikρ)/√ρ times the incident one at the origin.
+        In 3-D, the vector F (m) by `frequency`, `azimuth`, `angle` and its x, y and z. The
+        scattered E is F·exp(ikr)/r times the incident amplitude at the origin.
+        So |F|², integrated over all directions, is `scattering`.
     angle
         From +y toward +x, in radians. There are none unless one medium surrounds the inclusions.
+    azimuth
+        In 3-D, how far the plane of those angles is turned about y, from +x toward +z.
     """
 
     frequency: Reals
     scattering: Reals
     absorption: Reals
     angle: Reals
+    azimuth: Reals | None = None
     far_field: Complexes
 
     @property
@@ -131,10 +142,23 @@ class CrossSectionData:
         """The sum of the two cross-sections."""
         return self.scattering + self.absorption
 
+    @property
+    def direction(self) -> Reals:
+        """The far field's unit vectors, indexed by `azimuth` (in 3-D), `angle`, and x, y and z."""
+        turn = np.zeros(1) if self.azimuth is None else self.azimuth[:, None]
+        sine, cosine = np.sin(self.angle), np.cos(self.angle)
+        return np.stack(np.broadcast_arrays(sine * np.cos(turn), cosine, sine * np.sin(turn)), -1)
+
+    @property
+    def differential(self) -> Reals:
+        """|F|², the scattering cross-section for each steradian, or in 2-D for each radian."""
+        squares: Reals = np.abs(self.far_field) ** 2
+        return squares if self.azimuth is None else squares.sum(axis=-1)
+
     def __repr__(self) -> str:
-        return (
-            f"<CrossSectionData at {self.frequency.size} frequencies and {self.angle.size} angles>"
-        )
+        planes = "" if self.azimuth is None else f" at {self.azimuth.size} azimuths"
+        size = f"{self.frequency.size} frequencies and {self.angle.size} angles{planes}"
+        return f"<CrossSectionData at {size}>"
 
 
 Data = ProbeData | SnapshotData | FieldMapData | FluxData | CrossSectionData

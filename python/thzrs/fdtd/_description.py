@@ -14,7 +14,7 @@ import numpy as np
 
 from thzrs.fdtd._height_map import HeightMap
 from thzrs.fdtd._image import LabelImage, LabelVolume
-from thzrs.fdtd._monitors import CrossSections, FieldMap, Flux, Probe, Snapshots
+from thzrs.fdtd._monitors import AbsorbedPower, CrossSections, FieldMap, Flux, Probe, Snapshots
 from thzrs.fdtd._receiver import Receiver
 from thzrs.fdtd._scene import Scene
 from thzrs.fdtd._shapes import Circle, Ellipse, Polygon, Rectangle, Surface
@@ -63,6 +63,7 @@ _SHAPES = ("circle", "ellipse", "rectangle", "polygon", "surface", "label_image"
 _SOLIDS = ("sphere", "ellipsoid", "box", "cylinder", "height_map", "label_volume")
 _INCLUSION = One(_SHAPES + _SOLIDS)
 _LABELS, _BY_LABEL = Numbers("1", whole=True), ByLabel(One(("debye", "medium", "nothing")))
+_MONITORS = ("probe", "snapshots", "field_map", "flux", "absorbed_power", "cross_sections")
 
 
 def _kind(cls: type | None, /, **fields: Field) -> tuple[type | None, dict[str, Field]]:
@@ -138,10 +139,11 @@ KINDS = {
     "line_source": _kind(LineSource, pulse=_PULSE, position=_M, polarization=None),
     "dipole": _kind(Dipole, pulse=_PULSE, position=_M, direction=_PURE),
     "probe": _kind(Probe, position=_M),
-    "snapshots": _kind(Snapshots, times=_S, every=None, fields=Several(None)),
-    "field_map": _kind(FieldMap, frequencies=_HZ, x=_M, y=_M, every=None, scattered=None),
-    "cross_sections": _kind(CrossSections, frequencies=_HZ, angles=_RAD),
-    "flux": _kind(Flux, frequencies=_HZ, x=_M, y=_M),
+    "snapshots": _kind(Snapshots, times=_S, every=None, fields=Several(None), x=_M, y=_M, z=_M),
+    "field_map": _kind(FieldMap, frequencies=_HZ, x=_M, y=_M, z=_M, every=None, scattered=None),
+    "cross_sections": _kind(CrossSections, frequencies=_HZ, angles=_RAD, azimuths=_RAD),
+    "flux": _kind(Flux, frequencies=_HZ, x=_M, y=_M, z=_M),
+    "absorbed_power": _kind(AbsorbedPower, frequencies=_HZ, x=_M, y=_M, z=_M),
     # Its class is not named, since that module imports this one.
     "simulation": _kind(
         None,
@@ -150,7 +152,7 @@ KINDS = {
         dx=_M,
         dt=_S,
         duration=_S,
-        monitors=ByName(One(("probe", "snapshots", "field_map", "flux", "cross_sections"))),
+        monitors=ByName(One(_MONITORS)),
         pml_cells=None,
         decay=_PURE,
         graded=None,

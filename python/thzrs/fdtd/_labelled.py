@@ -1,10 +1,10 @@
 """A result's arrays with their axes and units, for files and for xarray."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from thzrs._native import __version__
-from thzrs.fdtd._data import CrossSectionData, Data, FieldMapData, FluxData, ProbeData, SnapshotData
+from thzrs.fdtd._data import CrossSectionData, FieldMapData, FluxData, ProbeData, SnapshotData
 from thzrs.fdtd._tree import Quantity
 
 if TYPE_CHECKING:
@@ -22,23 +22,46 @@ UNITS = {
     "frequency": "Hz",
     "x": "m",
     "y": "m",
+    "z": "m",
     "absorbed": "W/m^3",
     "power": "W/m",
     "scattering": "m",
     "absorption": "m",
     "angle": "rad",
+    "azimuth": "rad",
     "far_field": "m^0.5",
 }
-# For each kind of recording, its axes and what it holds besides fields.
-LAYOUTS: Mapping[type, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    ProbeData: (("time",), ()),
-    SnapshotData: (("time", "y", "x"), ()),
-    FieldMapData: (("frequency", "y", "x"), ("absorbed",)),
-    FluxData: (("frequency",), ("power",)),
-    CrossSectionData: (("frequency", "angle"), ("scattering", "absorption", "far_field")),
-}
-# These have only the first of their recording's axes.
-SPECTRA = ("scattering", "absorption")
+_UNITS_IN_3D = {"power": "W", "scattering": "m^2", "absorption": "m^2", "far_field": "m"}
+# The last axis of a vector. It is x, y and z, and has no array of its own.
+COMPONENT = "component"
+
+
+class Layout(NamedTuple):
+    """An array's unit, and the names of its axes."""
+
+    unit: str
+    axes: tuple[str, ...]
+
+
+def layouts(kind: type, is_3d: bool) -> dict[str, Layout]:
+    """The axes of a kind of recording, and then every array that it may hold."""
+    nodes = ("z", "y", "x") if is_3d else ("y", "x")
+    far = ("azimuth", "angle", COMPONENT) if is_3d else ("angle",)
+    spectrum = ("frequency",)
+    arrays: dict[type, Mapping[str, tuple[str, ...]]] = {
+        ProbeData: dict.fromkeys(FIELDS, ("time",)),
+        SnapshotData: dict.fromkeys(FIELDS, ("time", *nodes)),
+        FieldMapData: dict.fromkeys((*FIELDS, "absorbed"), (*spectrum, *nodes)),
+        FluxData: {"power": spectrum},
+        CrossSectionData: {
+            "scattering": spectrum,
+            "absorption": spectrum,
+            "far_field": (*spectrum, *far),
+        },
+    }
+    own = {axis: (axis,) for axes in arrays[kind].values() for axis in axes if axis != COMPONENT}
+    units = UNITS | _UNITS_IN_3D if is_3d else UNITS
+    return {name: Layout(units[name], axes) for name, axes in {**own, **arrays[kind]}.items()}
 
 
 def labelled_traces(result: "Result") -> dict[str, Quantity]:
@@ -51,13 +74,12 @@ def labelled_traces(result: "Result") -> dict[str, Quantity]:
     return found
 
 
-def labelled_data(data: Data) -> dict[str, Quantity]:
+def labelled_data(result: "Result", monitor: str) -> dict[str, Quantity]:
     """What a monitor recorded, and its axes."""
-    axes, others = LAYOUTS[type(data)]
-    arrays = {**getattr(data, "fields", {}), **{name: getattr(data, name) for name in others}}
-    return {axis: Quantity(getattr(data, axis), UNITS[axis], (axis,)) for axis in axes} | {
-        name: Quantity(values, UNITS[name], axes[: values.ndim]) for name, values in arrays.items()
-    }
+    data = result[monitor]
+    known, fields = layouts(type(data), result.simulation._is_3d), getattr(data, "fields", {})
+    arrays = {**fields, **{name: getattr(data, name) for name in known if name not in FIELDS}}
+    return {name: Quantity(values, *known[name]) for name, values in arrays.items()}
 
 
 def dataset(result: "Result", monitor: str | None) -> "xarray.Dataset":
@@ -69,14 +91,17 @@ def dataset(result: "Result", monitor: str | None) -> "xarray.Dataset":
 
     if monitor is None:
         parts = {"": labelled_traces(result)} | {
-            f"{k}_": labelled_data(v) for k, v in result.monitors.items()
+            f"{k}_": labelled_data(result, k) for k in result.monitors
         }
     else:
-        parts = {"": labelled_data(result[monitor])}
+        parts = {"": labelled_data(result, monitor)}
     variables = {
         prefix + name: ([prefix + axis for axis in axes], values.copy(), {"units": unit})
         for prefix, part in parts.items()
         for name, (values, unit, axes) in part.items()
     }
+    vectors = {
+        a: list("xyz") for axes, *_ in variables.values() for a in axes if a not in variables
+    }
     facts = {name: getattr(result, name) for name in ("dx", "dt", "steps", "precision")}
-    return xarray.Dataset(variables, attrs={**facts, "thzrs_version": __version__})
+    return xarray.Dataset(variables, vectors, attrs={**facts, "thzrs_version": __version__})

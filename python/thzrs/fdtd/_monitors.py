@@ -40,6 +40,35 @@ def _frequencies(value: object) -> tuple[float, ...]:
     return tuple(checks.positive("A frequency", frequency) for frequency in listed)
 
 
+def _ranges(x: object, y: object, z: object) -> dict[str, Pair | None]:
+    return {"x": _range("x", x), "y": _range("y", y), "z": _range("z", z)}
+
+
+def _angles(name: str, value: object) -> tuple[float, ...] | None:
+    listed = None if value is None else coordinates.numbers(name, value, MAX_ANGLES)
+    if listed and (widest := max(map(abs, listed))) > 2 * math.pi + 1e-9:
+        raise InputError(
+            f"{name} reach {widest:g} rad, which is more than a full turn. Angles are in "
+            f"radians: did you mean {widest:g}*deg?"
+        )
+    return listed
+
+
+def _in_order(raw: dict[str, Any]) -> dict[str, Any]:
+    """A recording of all six fields lists them from Ex to Hz."""
+    fields = raw["fields"]
+    return raw | {"fields": {name: fields[name] for name in _FIELDS}} if len(fields) == 6 else raw
+
+
+def _on_nodes(raw: dict[str, Any], first: str) -> dict[str, Any]:
+    """The solver's flat arrays, indexed by the axis `first`, by z if there is one, y and x."""
+    axes = {axis: raw[axis] for axis in (first, "z", "y", "x") if axis != "z" or raw["z"].size}
+    shape = [values.size for values in axes.values()]
+    absorbed = {"absorbed": raw["absorbed"].reshape(shape)} if "absorbed" in raw else {}
+    fields = {name: values.reshape(shape) for name, values in raw["fields"].items()}
+    return {**axes, **absorbed, "fields": fields}
+
+
 @dataclass(frozen=True)
 class Probe:
     """Records every field at `position`, (x, y) or (x, y, z), at every step.
@@ -58,7 +87,7 @@ class Probe:
         return _native.Monitor.probe(*self.position)
 
     def _data(self, raw: dict[str, Any]) -> ProbeData:
-        return ProbeData(position=self.position, **raw)
+        return ProbeData(position=self.position, **_in_order(raw))
 
 
 @dataclass(frozen=True, init=False)
@@ -69,18 +98,31 @@ class Snapshots:
     ----------
     times
         When (s), on the pulse's clock. Each is taken at the nearest step.
+    x, y, z
+        A range, or a single position for a slice. By default the whole scene.
     every
-        Keep only every so many nodes along x and y.
+        Keep only every so many nodes along each axis.
     fields
-        Names such as "Ex". By default the one out of the plane: Ez for TE, Hz for TM.
+        Names such as "Ex". By default Ez for TE and Hz for TM, and under a dipole the component
+        of E that is most nearly along it.
     """
 
     times: tuple[float, ...]
     every: int
     fields: tuple[str, ...] | None
+    x: Pair | None = None
+    y: Pair | None = None
+    z: Pair | None = None
 
     def __init__(
-        self, times: ArrayLike, *, every: int = 1, fields: str | Iterable[str] | None = None
+        self,
+        times: ArrayLike,
+        *,
+        x: Pair | float | None = None,
+        y: Pair | float | None = None,
+        z: Pair | float | None = None,
+        every: int = 1,
+        fields: str | Iterable[str] | None = None,
     ) -> None:
         names: tuple[Any, ...] | None = None
         if fields is not None:
@@ -89,19 +131,18 @@ class Snapshots:
             if not names or not all(isinstance(name, str) and name in _FIELDS for name in names):
                 raise InputError(
                     f"fields = {formats.brief(fields)} is not a list of field names. TE has Ez, "
-                    "Hx and Hy; TM has Hz, Ex and Ey."
+                    "Hx and Hy; TM has Hz, Ex and Ey; and a 3-D scene has all six."
                 )
             names = tuple(dict.fromkeys(names))
         times = coordinates.numbers("times", times, MAX_TIMES)
-        assign(self, times=times, every=_every(every), fields=names)
+        assign(self, times=times, every=_every(every), fields=names, **_ranges(x, y, z))
 
     def _build(self) -> _native.Monitor:
-        return _native.Monitor.snapshots(self.times, self.every, self.fields or ())
+        monitor = _native.Monitor.snapshots(self.times, self.every, self.fields or ())
+        return monitor.within(self.x, self.y, self.z)
 
     def _data(self, raw: dict[str, Any]) -> SnapshotData:
-        shape = (raw["time"].size, raw["y"].size, raw["x"].size)
-        fields = {name: values.reshape(shape) for name, values in raw.pop("fields").items()}
-        return SnapshotData(fields=fields, **raw)
+        return SnapshotData(**_on_nodes(raw, "time"))
 
 
 @dataclass(frozen=True, init=False)
@@ -112,10 +153,10 @@ class FieldMap:
     ----------
     frequencies
         In Hz, within the pulse's band.
-    x, y
-        A range, or a single position. By default the whole scene.
+    x, y, z
+        A range, or a single position for a slice. By default the whole scene.
     every
-        Keep only every so many nodes along x and y.
+        Keep only every so many nodes along each axis.
     scattered
         Whether to give only what the inclusions add to a plane wave on the bare layers. The
         absorbed power stays that of the whole field.
@@ -126,6 +167,7 @@ class FieldMap:
     y: Pair | None
     every: int
     scattered: bool | None = None
+    z: Pair | None = None
 
     def __init__(
         self,
@@ -133,36 +175,32 @@ class FieldMap:
         *,
         x: Pair | float | None = None,
         y: Pair | float | None = None,
+        z: Pair | float | None = None,
         every: int = 1,
         scattered: bool | None = None,
     ) -> None:
         if scattered is not None and checks.instance("scattered", scattered, bool):
             assign(self, scattered=True)
-        ranges = {"x": _range("x", x), "y": _range("y", y)}
+        ranges = _ranges(x, y, z)
         assign(self, frequencies=_frequencies(frequencies), every=_every(every), **ranges)
 
     def _build(self) -> _native.Monitor:
         monitor = _native.Monitor.field_map(self.frequencies, self.x, self.y, self.every)
+        monitor = monitor.within(None, None, self.z)
         return monitor.scattered() if self.scattered else monitor
 
     def _data(self, raw: dict[str, Any]) -> FieldMapData:
-        shape = (raw["frequency"].size, raw["y"].size, raw["x"].size)
-        fields = {name: values.reshape(shape) for name, values in raw.pop("fields").items()}
-        return FieldMapData(fields=fields, absorbed=raw.pop("absorbed").reshape(shape), **raw)
+        return FieldMapData(**_on_nodes(_in_order(raw), "frequency"))
 
 
 @dataclass(frozen=True, init=False)
-class Flux:
-    """Records the mean power that a steady source of unit amplitude would send through a line.
-
-    With a single `y` the line is level, and power toward +y counts. With a single `x` it is
-    upright, and power toward +x counts. With two ranges it is the power that leaves the box.
-    A range that is left out is that of the scene. Lines lie on the nearest nodes.
-    """
+class _Power:
+    """A monitor that gives one power at each frequency."""
 
     frequencies: tuple[float, ...]
     x: Pair | None
     y: Pair | None
+    z: Pair | None = None
 
     def __init__(
         self,
@@ -170,14 +208,38 @@ class Flux:
         *,
         x: Pair | float | None = None,
         y: Pair | float | None = None,
+        z: Pair | float | None = None,
     ) -> None:
-        assign(self, frequencies=_frequencies(frequencies), x=_range("x", x), y=_range("y", y))
-
-    def _build(self) -> _native.Monitor:
-        return _native.Monitor.flux(self.frequencies, self.x, self.y)
+        assign(self, frequencies=_frequencies(frequencies), **_ranges(x, y, z))
 
     def _data(self, raw: dict[str, Any]) -> FluxData:
         return FluxData(**raw)
+
+
+@dataclass(frozen=True, init=False)
+class Flux(_Power):
+    """Records the mean power that a steady source of unit amplitude would send through a surface.
+
+    With a single `y` that is a level line, or in 3-D a level rectangle, and power toward +y counts.
+    A single `x` or `z` does likewise. With ranges alone it is the power that leaves the box.
+    A range that is left out is that of the scene. Edges lie on the nearest nodes.
+    """
+
+    def _build(self) -> _native.Monitor:
+        return _native.Monitor.flux(self.frequencies, self.x, self.y).within(None, None, self.z)
+
+
+@dataclass(frozen=True, init=False)
+class AbsorbedPower(_Power):
+    """Records the mean power that a box would absorb from a steady source of unit amplitude.
+
+    A range that is left out is that of the scene. Edges lie on the nearest nodes. It keeps E in
+    every cell of the box, so for many frequencies a `Flux` takes far less memory. That gives the
+    same power with the other sign, unless the box holds the source.
+    """
+
+    def _build(self) -> _native.Monitor:
+        return _native.Monitor.absorbed_power(self.frequencies).within(self.x, self.y, self.z)
 
 
 @dataclass(frozen=True, init=False)
@@ -193,26 +255,39 @@ class CrossSections:
     angles
         The directions of the far field, in radians from +y toward +x: by default, each degree.
         It is known only where one medium surrounds the inclusions.
+    azimuths
+        In 3-D, how far the plane of those angles is turned about y, in radians from +x toward +z.
+        By default 0 and π/2: the x–y plane and the z–y plane.
     """
 
     frequencies: tuple[float, ...]
     angles: tuple[float, ...] | None
+    azimuths: tuple[float, ...] | None = None
 
-    def __init__(self, frequencies: ArrayLike, *, angles: ArrayLike | None = None) -> None:
-        listed = None if angles is None else coordinates.numbers("angles", angles, MAX_ANGLES)
-        if listed and (widest := max(map(abs, listed))) > 2 * math.pi + 1e-9:
-            raise InputError(
-                f"angles reach {widest:g} rad, which is more than a full turn. Angles are in "
-                f"radians: did you mean {widest:g}*deg?"
-            )
-        assign(self, frequencies=_frequencies(frequencies), angles=listed)
+    def __init__(
+        self,
+        frequencies: ArrayLike,
+        *,
+        angles: ArrayLike | None = None,
+        azimuths: ArrayLike | None = None,
+    ) -> None:
+        directions = {
+            "angles": _angles("angles", angles),
+            "azimuths": _angles("azimuths", azimuths),
+        }
+        assign(self, frequencies=_frequencies(frequencies), **directions)
 
     def _build(self) -> _native.Monitor:
-        return _native.Monitor.cross_sections(self.frequencies, self.angles or _EACH_DEGREE)
+        monitor = _native.Monitor.cross_sections(self.frequencies, self.angles or _EACH_DEGREE)
+        return monitor.azimuths(self.azimuths) if self.azimuths else monitor
 
     def _data(self, raw: dict[str, Any]) -> CrossSectionData:
-        far_field = raw.pop("far_field").reshape(raw["frequency"].size, raw["angle"].size)
-        return CrossSectionData(far_field=far_field, **raw)
+        shape = [raw["frequency"].size, raw["angle"].size]
+        if raw["azimuth"].size:
+            shape = [shape[0], raw["azimuth"].size, shape[1], 3]
+        else:
+            del raw["azimuth"]
+        return CrossSectionData(far_field=raw.pop("far_field").reshape(shape), **raw)
 
 
-Monitor = Probe | Snapshots | FieldMap | Flux | CrossSections
+Monitor = Probe | Snapshots | FieldMap | Flux | AbsorbedPower | CrossSections

@@ -184,6 +184,10 @@ class Simulation:
     def _stack(self) -> Stack:
         return self.structure.stack if isinstance(self.structure, Scene) else self.structure
 
+    @property
+    def _is_3d(self) -> bool:
+        return isinstance(self.structure, Scene) and self.structure.z is not None
+
     def _build(self) -> _native.Simulation:
         stack, scene = self._stack, None
         if isinstance(self.structure, Scene):
@@ -246,6 +250,6 @@ def _monitors(monitors: object) -> FrozenMap[str, Monitor]:
         if not isinstance(monitor, Monitor):
             raise InputError(
                 f"monitors[{name!r}] is {formats.brief(monitor)}, which is no monitor. "
-                "Use a Probe, Snapshots, FieldMap, Flux or CrossSections."
+                "Use a Probe, Snapshots, FieldMap, Flux, AbsorbedPower or CrossSections."
             )
     return FrozenMap(monitors)

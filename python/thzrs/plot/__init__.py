@@ -24,6 +24,9 @@ from thzrs.plot._fit import fit_panels as fit_panels
 from thzrs.plot._overview import main_maps as main_maps
 from thzrs.plot._overview import map_figure_size as map_figure_size
 from thzrs.plot._overview import map_panels as map_panels
+from thzrs.plot._slices import Slice as Slice
+from thzrs.plot._slices import busiest as busiest
+from thzrs.plot._slices import is_volume as is_volume
 from thzrs.plot._snapshots import snapshot_figure_size as snapshot_figure_size
 from thzrs.plot._snapshots import snapshot_panel_count as snapshot_panel_count
 from thzrs.plot._snapshots import snapshot_panels as snapshot_panels

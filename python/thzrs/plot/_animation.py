@@ -20,19 +20,22 @@ def animation(
     name: str,
     *,
     field: str | None = None,
+    x: float | None = None,
+    y: float | None = None,
+    z: float | None = None,
     log: bool = False,
     fps: float = 15.0,
     ax: Axes | None = None,
 ) -> FuncAnimation:
     """Play the frames of the `Snapshots` monitor `name` in order, all on one scale.
 
-    `field` and `log` are those of `snapshots`, and `fps` is the number of frames a second. Keep
-    what is returned for as long as it should play. Its ``save("run.gif")`` writes a file, and its
-    ``to_jshtml()`` gives a player for a notebook.
+    `field`, `x`, `y`, `z` and `log` are those of `snapshots`, and `fps` is the number of frames a
+    second. Keep what is returned for as long as it should play. Its ``save("run.gif")`` writes a
+    file, and its ``to_jshtml()`` gives a player for a notebook.
     """
     data = _snapshots.recorded(result, name, SnapshotData)
     field = next(iter(data.fields)) if field is None else field
-    values = data[field]
+    part = _snapshots.drawable(data, field, x=x, y=y, z=z)
     if not 0.01 <= checks.positive("fps", fps) <= 1000:
         raise InputError(f"fps = {fps:g} cannot be played. Give 0.01 to 1000 frames a second.")
     frames = _snapshots.choose_frames(data, None, data.time.size)
@@ -41,8 +44,9 @@ def animation(
     from matplotlib.animation import FuncAnimation
 
     if ax is None:
-        ax = _style.new_figure(_snapshots.snapshot_figure_size(data, 1)).add_subplot()
+        ax = _style.new_figure(_snapshots.snapshot_figure_size(part, 1)).add_subplot()
     ax = _style.axes(ax)
-    show = _snapshots.draw_frame(ax, result, data, field, frames[0], _snapshots.peak(values), log)
+    top = _snapshots.peak(part.of(data[field]))
+    show = _snapshots.draw_frame(ax, result, data, part, field, frames[0], top, log)
     figure: Figure = ax.figure.figure
     return FuncAnimation(figure, show, frames, interval=round(1000 / fps))

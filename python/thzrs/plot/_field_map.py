@@ -9,7 +9,8 @@ import numpy as np
 from thzrs.base import Reals, checks, formats
 from thzrs.errors import InputError
 from thzrs.fdtd import FieldMapData, Result
-from thzrs.plot import _layers, _plane, _snapshots, _style
+from thzrs.plot import _plane, _snapshots, _style
+from thzrs.plot._slices import Slice
 from thzrs.units import THz, mm
 
 if TYPE_CHECKING:
@@ -25,6 +26,9 @@ def field_map(
     *,
     field: str | None = None,
     frequency: float | None = None,
+    x: float | None = None,
+    y: float | None = None,
+    z: float | None = None,
     log: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
@@ -39,38 +43,40 @@ def field_map(
         density. By default, the magnitude of E.
     frequency
         One of those that were recorded (Hz); by default the first.
+    x, y, z
+        Where to cut through what was recorded. A volume is cut across z unless another axis is
+        given, by default where its values vary most.
     log
         Use a logarithmic scale, so that the field inside an absorber can be seen.
     """
     data = _snapshots.recorded(result, name, FieldMapData)
     k = 0 if frequency is None else _place(data, frequency)
     values, label = _values(data, field)
+    part = Slice(data, values[k], x=x, y=y, z=z)
+    values = part.of(values)
     peak = float(values[k].max())
     log = log and peak > 0
 
     from matplotlib.colors import LogNorm, Normalize
 
     ax, structure = _style.axes(ax), result.simulation.structure
-    if data.x.size > 1 and data.y.size > 1:
+    if len(part.axes) == 2:
         floor = peak / 10**_DECADES if log else 0.0
         norm = LogNorm(floor, peak) if log else Normalize(0, peak or 1.0)
-        shown = np.maximum(values[k], floor)
-        _plane.draw(ax, data.x, data.y, shown, label, cmap=_style.MAGNITUDE, norm=norm)
-        _layers.outline(ax, structure, color="white")
+        part.draw(ax, np.maximum(values[k], floor), label, cmap=_style.MAGNITUDE, norm=norm)
+        part.outline(ax, structure, "white")
     else:
         ax.set(ylabel=label, yscale="log" if log else "linear")
         ax.margins(x=0, y=0.15)
-        if data.x.size == data.y.size == 1:
+        if not part.axes:
             order = np.argsort(data.frequency)
-            ax.plot(data.frequency[order] / THz, values[order, 0, 0], marker=".")
-            ax.set_xlabel("Frequency (THz)")
+            ax.plot(data.frequency[order] / THz, values[order], marker=".")
+            ax.set(xlabel="Frequency (THz)", title=part.title())
             return ax
-        along, axis = (data.x, "x (mm)") if data.x.size > 1 else (data.y, "Depth y (mm)")
-        ax.plot(along / mm, values[k].ravel(), **_style.next_line(ax))
-        ax.set_xlabel(axis)
-        if data.y.size > 1:
-            _layers.outline(ax, structure, depth_across=True)
-    ax.set_title(formats.frequency(data.frequency[k]))
+        ax.plot(part.nodes[part.axes[0]] / mm, values[k], **_style.next_line(ax))
+        ax.set_xlabel(_plane.LABELS[part.axes[0]])
+        part.outline(ax, structure)
+    ax.set_title(part.title(formats.frequency(data.frequency[k])))
     return ax
 
 

@@ -1,10 +1,11 @@
-"""Values over x and depth, as a picture with its colour bar."""
+"""Values over a plane, as a picture with its colour bar."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
 from thzrs.base import Reals
+from thzrs.plot._section import SHOWN
 from thzrs.units import mm
 
 if TYPE_CHECKING:
@@ -13,22 +14,33 @@ if TYPE_CHECKING:
 
 # A scene that is wider than this for its height is stretched, so that its layers can be seen.
 _FLATTEST = 4.0
+LABELS = {"x": "x (mm)", "y": "Depth y (mm)", "z": "z (mm)"}
 
 
-def draw(ax: Axes, x: Reals, y: Reals, values: Reals, label: str, **look: Any) -> None:
-    """Draw values indexed by y and x, on square cells. `look` goes to ``imshow``."""
-    half = (x[1] - x[0]) / 2
-    extent = ((x[0] - half) / mm, (x[-1] + half) / mm, (y[-1] + half) / mm, (y[0] - half) / mm)
-    colour_bar(ax, ax.imshow(values, extent=extent, origin="upper", **look), label)
-    frame(ax)
+def draw(
+    ax: Axes, across: Reals, upright: Reals, values: Reals, label: str, normal: str, **look: Any
+) -> None:
+    """Draw values indexed by `upright` and `across`, on square cells. `look` goes to ``imshow``."""
+    half = (across[1] - across[0]) / 2
+    left, right, first, last = (
+        (nodes[end] + side) / mm
+        for nodes in (across, upright)
+        for end, side in ((0, -half), (-1, half))
+    )
+    if normal == "y":
+        image = ax.imshow(values, extent=(left, right, first, last), origin="lower", **look)
+    else:
+        image = ax.imshow(values, extent=(left, right, last, first), origin="upper", **look)
+    colour_bar(ax, image, label)
+    frame(ax, normal)
 
 
-def frame(ax: Axes) -> None:
+def frame(ax: Axes, normal: str = "z") -> None:
     """Label axes whose limits are set, and make them true to scale unless they are a sliver."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     shape = abs((right - left) / (bottom - top))
     ax.set_aspect(shape / min(max(shape, 1 / _FLATTEST), _FLATTEST))
-    ax.set(xlabel="x (mm)", ylabel="Depth y (mm)")
+    ax.set(xlabel=LABELS[SHOWN[normal][0]], ylabel=LABELS[SHOWN[normal][1]])
 
 
 def colour_bar(ax: Axes, image: ScalarMappable, label: str, **options: Any) -> None:

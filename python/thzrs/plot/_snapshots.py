@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from thzrs.base import Reals, checks, formats
 from thzrs.errors import InputError
 from thzrs.fdtd import Result, SnapshotData
-from thzrs.plot import _layers, _plane, _style
+from thzrs.plot import _plane, _style
+from thzrs.plot._slices import Slice
 from thzrs.units import mm, ps
 
 if TYPE_CHECKING:
@@ -32,6 +33,9 @@ def snapshots(
     *,
     field: str | None = None,
     times: ArrayLike | None = None,
+    x: float | None = None,
+    y: float | None = None,
+    z: float | None = None,
     log: bool = False,
     ax: Axes | Iterable[Axes] | None = None,
 ) -> list[Axes]:
@@ -44,6 +48,9 @@ def snapshots(
     times
         Draw the frames nearest to these times (s). By default all are drawn, or an even
         selection if there are more than 12, or more than the axes given.
+    x, y, z
+        Where to cut through what was recorded. A volume is cut across z unless another axis is
+        given, by default where its values vary most.
     log
         Show five decades of either sign, on one scale for all frames, so that the field inside
         an absorber can be seen. Otherwise each frame has its own linear scale.
@@ -52,12 +59,13 @@ def snapshots(
     """
     data = recorded(result, name, SnapshotData)
     field = next(iter(data.fields)) if field is None else field
-    values = data[field]
+    part = drawable(data, field, x=x, y=y, z=z)
+    values = part.of(data[field])
     given = None if ax is None else [_style.axes(a) for a in np.asarray(ax, object).ravel()]
     frames = choose_frames(data, times, _MAX_PANELS if given is None else len(given))
     if given is None:
         given = snapshot_panels(
-            _style.new_figure(snapshot_figure_size(data, len(frames))), len(frames)
+            _style.new_figure(snapshot_figure_size(part, len(frames))), len(frames)
         )
     elif len(given) < len(frames):
         raise InputError(
@@ -66,7 +74,7 @@ def snapshots(
 
     shared = peak(values) if log else None
     for panel, frame in zip(given, frames, strict=False):
-        draw_frame(panel, result, data, field, frame, shared or peak(values[frame]), log)
+        draw_frame(panel, result, data, part, field, frame, shared or peak(values[frame]), log)
     return given[: len(frames)]
 
 
@@ -76,23 +84,37 @@ def recorded(result: Result, name: str, kind: type[_T]) -> _T:
     return checks.instance(f"Monitor {name!r}", result[name], kind)
 
 
+def drawable(data: SnapshotData, field: str, **given: object) -> Slice:
+    """The plane or the line of a field that is drawn."""
+    part = Slice(data, data[field], **given)
+    part.as_line()
+    return part
+
+
 def peak(values: Reals) -> float:
     """The top of a scale for these values."""
     return float(max(values.max(), -values.min())) or 1.0
 
 
 def draw_frame(
-    ax: Axes, result: Result, data: SnapshotData, field: str, frame: int, top: float, log: bool
+    ax: Axes,
+    result: Result,
+    data: SnapshotData,
+    part: Slice,
+    field: str,
+    frame: int,
+    top: float,
+    log: bool,
 ) -> Callable[[int], None]:
     """Draw a frame on a scale that ends at `top`, and return what turns it into another."""
-    values, label = data[field], _style.field_label(field)
-    draw = _image if data.x.size > 1 else _profile
-    replace = draw(ax, data, values[frame], label, top, log)
-    _layers.outline(ax, result.simulation.structure, depth_across=data.x.size == 1)
+    values, label = part.of(data[field]), _style.field_label(field)
+    draw = _image if len(part.axes) == 2 else _profile
+    replace = draw(ax, part, values[frame], label, top, log)
+    part.outline(ax, result.simulation.structure)
 
     def show(frame: int) -> None:
         replace(values[frame])
-        ax.set_title(f"t = {round(data.time[frame] / ps, 2):g} ps")
+        ax.set_title(part.title(f"t = {round(data.time[frame] / ps, 2):g} ps"))
 
     show(frame)
     return show
@@ -103,10 +125,11 @@ def snapshot_panel_count(data: SnapshotData) -> int:
     return min(data.time.size, _MAX_PANELS)
 
 
-def snapshot_figure_size(data: SnapshotData, count: int) -> tuple[float, float]:
+def snapshot_figure_size(part: Slice, count: int) -> tuple[float, float]:
     """Inches that suit `count` panels."""
     rows, columns = _grid(count)
-    aspect = np.ptp(data.y) / np.ptp(data.x) if data.x.size > 1 else 0.5
+    lengths = [np.ptp(part.nodes[name]) for name in part.axes]
+    aspect = lengths[1] / lengths[0] if len(lengths) == 2 else 0.5
     height = _PANEL_INCHES * float(np.clip(aspect, 0.3, 1.5))
     return columns * (_PANEL_INCHES + 2.0), rows * (height + 0.8)
 
@@ -140,25 +163,25 @@ def choose_frames(data: SnapshotData, times: ArrayLike | None, most: int) -> lis
 
 
 def _image(
-    ax: Axes, data: SnapshotData, values: Reals, label: str, top: float, log: bool
+    ax: Axes, part: Slice, values: Reals, label: str, top: float, log: bool
 ) -> Callable[[Reals], None]:
     from matplotlib.colors import CenteredNorm, SymLogNorm
 
     norm = SymLogNorm(_floor(top), vmin=-top, vmax=top) if log else CenteredNorm(halfrange=top)
-    _plane.draw(ax, data.x, data.y, values, label, cmap=_style.SIGNED, norm=norm)
+    part.draw(ax, values, label, cmap=_style.SIGNED, norm=norm)
     return ax.images[-1].set_data
 
 
 def _profile(
-    ax: Axes, data: SnapshotData, values: Reals, label: str, top: float, log: bool
+    ax: Axes, part: Slice, values: Reals, label: str, top: float, log: bool
 ) -> Callable[[Reals], None]:
-    (line,) = ax.plot(data.y / mm, values[:, 0], **_style.next_line(ax))
+    (line,) = ax.plot(part.nodes[part.axes[0]] / mm, values, **_style.next_line(ax))
     ax.margins(x=0)
     if log:
         ax.set_yscale("symlog", linthresh=_floor(top))
     reach = top * (5 if log else 1.3)
-    ax.set(xlabel="Depth y (mm)", ylabel=label, ylim=(-reach, reach))
-    return lambda values: line.set_ydata(values[:, 0])
+    ax.set(xlabel=_plane.LABELS[part.axes[0]], ylabel=label, ylim=(-reach, reach))
+    return line.set_ydata
 
 
 def _floor(top: float) -> float:

@@ -2,10 +2,12 @@
 
 from thzrs.report._comparison import Comparison, compare
 from thzrs.report._extraction import write_extraction, write_pulses
+from thzrs.report._figures import blank_figure, write_figures
 from thzrs.report._maps import maps_summary, setup_text, write_maps
-from thzrs.report._pictures import blank_figure, write_figures, write_pictures
+from thzrs.report._pictures import write_pictures
 from thzrs.report._scan import write_scan
 from thzrs.report._tables import write_tables
+from thzrs.report._volumes import write_volumes
 
 __all__ = [
     "Comparison",
@@ -20,4 +22,5 @@ __all__ = [
     "write_pulses",
     "write_scan",
     "write_tables",
+    "write_volumes",
 ]

@@ -11,7 +11,7 @@ from thzrs.extraction import Extraction, noise_floor
 from thzrs.io import write_columns
 from thzrs.plot import COLORS, traces
 from thzrs.plot import spectrum as plot_spectrum
-from thzrs.report._pictures import blank_figure, write_figures
+from thzrs.report._figures import blank_figure, write_figures
 from thzrs.scenario import PULSE_FILE
 from thzrs.units import THz, ps
 

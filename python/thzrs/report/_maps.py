@@ -14,7 +14,7 @@ from thzrs.base import Reals, formats, replacing
 from thzrs.imaging import Decision, Maps, Score, columns
 from thzrs.io import write_columns
 from thzrs.plot import main_maps, map_figure_size, map_panels
-from thzrs.report._pictures import blank_figure, write_figures
+from thzrs.report._figures import blank_figure, write_figures
 from thzrs.units import THz, mm, ps, um
 
 if TYPE_CHECKING:

@@ -2,53 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from thzrs import plot
-from thzrs.base import replacing
-from thzrs.fdtd import FieldMapData, FluxData, ProbeData, Result, Scene, SnapshotData
+from thzrs.fdtd import Result, Scene
 from thzrs.plot import (
     COLORS,
-    field_map,
-    literal,
-    next_line,
     scene,
-    snapshot_figure_size,
-    snapshot_panel_count,
-    snapshot_panels,
 )
 from thzrs.report._comparison import Comparison
-from thzrs.report._names import file_stems
+from thzrs.report._figures import VISIBLE, blank_figure, write_figures
+from thzrs.report._monitor_pictures import monitor_figures
 from thzrs.signals import Trace
-from thzrs.units import THz, mm, ps
+from thzrs.units import THz, ps
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_DPI = 150
 _EXACT = COLORS[4]
-_MAX_PROBES = 8
-_MAX_MAPS = 4
-# The share of a peak that can still be seen on a linear scale.
-_VISIBLE = 0.01
 
 
 def write_pictures(folder: Path, result: Result, comparison: Comparison | None) -> list[str]:
     """Write every picture, and return their file names."""
     return write_figures(folder, _figures(result, comparison))
-
-
-def write_figures(folder: Path, figures: Iterable[tuple[str, Figure]]) -> list[str]:
-    names = []
-    for name, figure in figures:
-        with replacing(folder / name) as draft:
-            figure.savefig(draft, format="png", dpi=_DPI)
-        names.append(name)
-    return names
 
 
 def _figures(result: Result, comparison: Comparison | None) -> Iterator[tuple[str, Figure]]:
@@ -59,35 +39,7 @@ def _figures(result: Result, comparison: Comparison | None) -> Iterator[tuple[st
     if comparison is not None:
         yield "reflected.png", (_reflected if comparison.exact_traces else _pulses)(comparison)
         yield "response.png", _response(comparison)
-    probes = {name: data for name, data in result.monitors.items() if isinstance(data, ProbeData)}
-    if probes:
-        yield "probes.png", _probes(dict(list(probes.items())[:_MAX_PROBES]))
-    fluxes = {name: data for name, data in result.monitors.items() if isinstance(data, FluxData)}
-    if fluxes:
-        yield "flux.png", _fluxes(dict(list(fluxes.items())[:_MAX_PROBES]))
-    for name, stem in file_stems(result.monitors).items():
-        if isinstance(data := result[name], FieldMapData):
-            yield f"map-{stem}.png", _map(result, name, data)
-        elif isinstance(data, SnapshotData) and data.time.size:
-            count = snapshot_panel_count(data)
-            for k, field in enumerate(data.fields):
-                figure = blank_figure(snapshot_figure_size(data, count))
-                axes = snapshot_panels(figure, count)
-                plot.snapshots(result, name, field=field, log=_is_opaque(data, field), ax=axes)
-                yield f"snapshots-{stem}{f'.{field}' if k else ''}.png", figure
-
-
-def _is_opaque(data: SnapshotData, field: str) -> bool:
-    """Whether a linear scale would leave three quarters of the structure blank."""
-    rows = np.abs(data[field]).max(axis=(0, 2))
-    inside = rows[data.y > 0]
-    return bool(inside.size and np.quantile(inside, 0.75) < _VISIBLE * rows.max())
-
-
-def blank_figure(size: tuple[float, float]) -> Figure:
-    from matplotlib.figure import Figure
-
-    return Figure(figsize=size, layout="compressed")
+    yield from monitor_figures(result)
 
 
 def _pulses(comparison: Comparison) -> Figure:
@@ -118,7 +70,7 @@ def _reflected(comparison: Comparison) -> Figure:
 def _first_pulse(incident: Trace) -> tuple[float, float]:
     """Limits in ps that hold the incident pulse and the start of the tail behind it."""
     magnitude = np.abs(incident.field)
-    start, end = incident.time[magnitude >= _VISIBLE * magnitude.max()][[0, -1]]
+    start, end = incident.time[magnitude >= VISIBLE * magnitude.max()][[0, -1]]
     length = max(end - start, incident._step)
     return (start - length / 4) / ps, (end + length) / ps
 
@@ -138,43 +90,4 @@ def _response(comparison: Comparison) -> Figure:
         bottom.grid(color="0.9")
     top.set(title="Reflection coefficient", ylabel="|r|", ylim=(0, None), xlim=(0, f[-1]))
     bottom.set_xlabel("Frequency (THz)")
-    return figure
-
-
-def _map(result: Result, name: str, data: FieldMapData) -> Figure:
-    """|E| beside the absorbed power, at an even selection of the frequencies."""
-    count = 1 if data.x.size == data.y.size == 1 else min(data.frequency.size, _MAX_MAPS)
-    chosen = np.linspace(0, data.frequency.size - 1, count).round().astype(int)
-    figure = blank_figure((13, 3.2 * count))
-    for (left, right), f in zip(
-        figure.subplots(count, 2, squeeze=False), data.frequency[chosen], strict=True
-    ):
-        field_map(result, name, frequency=f, ax=left)
-        field_map(result, name, frequency=f, field="absorbed", ax=right)
-    return figure
-
-
-def _fluxes(fluxes: dict[str, FluxData]) -> Figure:
-    figure = blank_figure((7, 4))
-    ax = figure.add_subplot()
-    for name, data in fluxes.items():
-        order, look = np.argsort(data.frequency), next_line(ax)
-        f, power = data.frequency[order] / THz, data.power[order]
-        ax.plot(f, power, marker=".", label=literal(name), **look)
-    ax.set(title="Flux for a source of unit amplitude", xlabel="Frequency (THz)")
-    ax.set_ylabel("Power (W per metre along z)")
-    ax.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
-    ax.legend()
-    return figure
-
-
-def _probes(probes: dict[str, ProbeData]) -> Figure:
-    figure = blank_figure((8, 0.6 + 2.2 * len(probes)))
-    column = figure.subplots(len(probes), sharex=True, squeeze=False)[:, 0]
-    for ax, (name, data) in zip(column, probes.items(), strict=True):
-        fields = {f: data.trace(f) for f in data.fields if f.startswith("E")}
-        plot.traces(fields, ax=ax, ylabel="E (V/m)")
-        x, y = data.position
-        ax.set_title(f"{literal(name)}: x = {x / mm:g} mm, y = {y / mm:g} mm")
-        ax.label_outer()
     return figure

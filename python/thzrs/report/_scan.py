@@ -14,7 +14,7 @@ from thzrs.fdtd import Simulation
 from thzrs.imaging import FEATURES, HEIGHTS, BScan, feature_image
 from thzrs.io import write_columns, write_dotthz
 from thzrs.plot import bscan, next_line, scene
-from thzrs.report._pictures import blank_figure, write_figures
+from thzrs.report._figures import blank_figure, write_figures
 from thzrs.signals import gated
 from thzrs.units import mm, ps
 

@@ -3,14 +3,16 @@
 import warnings
 from pathlib import Path
 
+import numpy as np
+
 from thzrs.base import Reals
 from thzrs.errors import AccuracyWarning
-from thzrs.fdtd import CrossSectionData, FluxData, ProbeData, Result
+from thzrs.fdtd import CrossSectionData, Flux, FluxData, ProbeData, Result
 from thzrs.io import write_columns
 from thzrs.plot import field_label
 from thzrs.report._comparison import Comparison
 from thzrs.report._names import file_stems
-from thzrs.units import THz, ps
+from thzrs.units import THz, deg, ps
 
 _Columns = dict[str, Reals]
 
@@ -24,22 +26,41 @@ def write_tables(folder: Path, result: Result, comparison: Comparison | None) ->
             if comparison.exact is not None:  # the exact t stands beside one that is cut short
                 warnings.simplefilter("ignore", AccuracyWarning)
             tables["response.csv"] = _response(comparison)
+    power, area = ("W", "m^2") if result.simulation._is_3d else ("W/m", "m")
     for name, stem in file_stems(result.monitors).items():
         if isinstance(data := result[name], ProbeData):
             fields = {field_label(field): data[field] for field in data.fields}
             tables[f"probe-{stem}.csv"] = {"time (ps)": data.time / ps, **fields}
         elif isinstance(data, FluxData):
-            flux = {"frequency (THz)": data.frequency / THz, "power (W/m)": data.power}
-            tables[f"flux-{stem}.csv"] = flux
+            kind = "flux" if isinstance(result.simulation.monitors[name], Flux) else "absorbed"
+            columns = {"frequency (THz)": data.frequency / THz, f"power ({power})": data.power}
+            tables[f"{kind}-{stem}.csv"] = columns
         elif isinstance(data, CrossSectionData):
             tables[f"cross-sections-{stem}.csv"] = {
                 "frequency (THz)": data.frequency / THz,
-                "scattering (m)": data.scattering,
-                "absorption (m)": data.absorption,
+                f"scattering ({area})": data.scattering,
+                f"absorption ({area})": data.absorption,
             }
+            if data.angle.size:
+                tables[f"far-field-{stem}.csv"] = _far_field(data)
     for name, columns in tables.items():
         write_columns(folder / name, columns)
     return list(tables)
+
+
+def _far_field(data: CrossSectionData) -> _Columns:
+    """A row for each frequency and direction."""
+    axes = {"frequency (THz)": data.frequency / THz}
+    if data.azimuth is None:
+        parts = {"F (m^0.5)": data.far_field}
+    else:
+        axes["azimuth (deg)"] = data.azimuth / deg
+        parts = {f"F{axis} (m)": data.far_field[..., k] for k, axis in enumerate("xyz")}
+    axes["angle (deg)"] = data.angle / deg
+    columns = dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij"), strict=True))
+    for name, values in parts.items():
+        columns |= {f"Re {name}": values.real, f"Im {name}": values.imag}
+    return {name: values.ravel() for name, values in columns.items()}
 
 
 def _pulses(comparison: Comparison) -> _Columns:

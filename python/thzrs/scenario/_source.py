@@ -1,11 +1,13 @@
 """The [source] and [monitors] tables of a scenario."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
 
 from thzrs.base import Pair, formats
 from thzrs.fdtd import (
+    AbsorbedPower,
     CrossSections,
     Dipole,
     FieldMap,
@@ -118,37 +120,38 @@ def _probe(table: Section) -> Probe:
 
 
 def _snapshots(table: Section) -> Snapshots:
-    table.allow("kind", "times", "every", "fields")
+    table.allow("kind", "times", "x", "y", "z", "every", "fields")
     options = table.options(every=table.number, fields=table.items)
-    return Snapshots(table.quantities("times", TIME), **options)
+    return Snapshots(table.quantities("times", TIME), **_region(table), **options)
 
 
 def _region(table: Section) -> dict[str, Any]:
-    """x and y, each a range or a single position."""
+    """x, y and z, each a range or a single position."""
 
     def read(key: str) -> Pair | float:
         is_range = isinstance(table.value(key), list)
         return table.pair(key, LENGTH) if is_range else table.quantity(key, LENGTH)
 
-    return table.options(x=read, y=read)
+    return table.options(x=read, y=read, z=read)
 
 
 def _field_map(table: Section) -> FieldMap:
-    table.allow("kind", "frequencies", "x", "y", "every", "scattered")
+    table.allow("kind", "frequencies", "x", "y", "z", "every", "scattered")
     frequencies = table.quantities("frequencies", FREQUENCY)
     return FieldMap(
         frequencies, **_region(table), **table.options(every=table.number, scattered=table.flag)
     )
 
 
-def _flux(table: Section) -> Flux:
-    table.allow("kind", "frequencies", "x", "y")
-    return Flux(table.quantities("frequencies", FREQUENCY), **_region(table))
+def _power(kind: type[Flux | AbsorbedPower], table: Section) -> Flux | AbsorbedPower:
+    table.allow("kind", "frequencies", "x", "y", "z")
+    return kind(table.quantities("frequencies", FREQUENCY), **_region(table))
 
 
 def _cross_sections(table: Section) -> CrossSections:
-    table.allow("kind", "frequencies", "angles")
-    options = table.options(angles=lambda key: table.quantities(key, ANGLE))
+    table.allow("kind", "frequencies", "angles", "azimuths")
+    lists = dict.fromkeys(("angles", "azimuths"), lambda key: table.quantities(key, ANGLE))
+    options = table.options(**lists)
     return CrossSections(table.quantities("frequencies", FREQUENCY), **options)
 
 
@@ -162,6 +165,7 @@ _MONITORS: dict[str, Callable[[Section], Monitor]] = {
     "probe": _probe,
     "snapshots": _snapshots,
     "field_map": _field_map,
-    "flux": _flux,
+    "flux": functools.partial(_power, Flux),
+    "absorbed_power": functools.partial(_power, AbsorbedPower),
     "cross_sections": _cross_sections,
 }

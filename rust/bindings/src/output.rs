@@ -44,7 +44,7 @@ fn recording(py: Python, recording: Recording) -> PyResult<Bound<PyDict>> {
             with_fields(axis, traces.into_iter().map(|(field, trace)| (field, trace.values)))
         }
         Recording::Snapshots(shots) => with_fields(
-            arrays(py, [("time", shots.time), ("x", shots.x), ("y", shots.y)])?,
+            arrays(py, [("time", shots.time), ("x", shots.x), ("y", shots.y), ("z", shots.z)])?,
             shots.fields,
         ),
         Recording::FieldMap(map) => {
@@ -52,17 +52,21 @@ fn recording(py: Python, recording: Recording) -> PyResult<Bound<PyDict>> {
                 ("frequency", map.frequency),
                 ("x", map.x),
                 ("y", map.y),
+                ("z", map.z),
                 ("absorbed", map.absorbed),
             ];
             with_fields(arrays(py, real)?, map.fields)
         }
-        Recording::Flux(flux) => arrays(py, [("frequency", flux.frequency), ("power", flux.power)]),
+        Recording::Flux(flux) | Recording::AbsorbedPower(flux) => {
+            arrays(py, [("frequency", flux.frequency), ("power", flux.power)])
+        }
         Recording::CrossSections(found) => {
             let real = [
                 ("frequency", found.frequency),
                 ("scattering", found.scattering),
                 ("absorption", found.absorption),
                 ("angle", found.angle),
+                ("azimuth", found.azimuth),
             ];
             let dict = arrays(py, real)?;
             dict.set_item("far_field", found.far_field.into_pyarray(py))?;

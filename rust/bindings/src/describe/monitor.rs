@@ -42,6 +42,19 @@ impl Monitor {
         thzrs::Monitor::field_map(&frequencies, x, y, every).map(Self).or_raise()
     }
 
+    fn within(&self, x: Option<Pair>, y: Option<Pair>, z: Option<Pair>) -> PyResult<Self> {
+        self.0.clone().within(x, y, z).map(Self).or_raise()
+    }
+
+    fn azimuths(&self, azimuths: Vec<f64>) -> PyResult<Self> {
+        self.0.clone().azimuths(&azimuths).map(Self).or_raise()
+    }
+
+    #[staticmethod]
+    fn absorbed_power(frequencies: Vec<f64>) -> PyResult<Self> {
+        thzrs::Monitor::absorbed_power(&frequencies).map(Self).or_raise()
+    }
+
     fn scattered(&self) -> PyResult<Self> {
         self.0.clone().scattered().map(Self).or_raise()
     }

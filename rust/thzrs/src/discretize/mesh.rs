@@ -97,6 +97,11 @@ impl Mesh {
         medium_at(&self.strips[row][component], cell)
     }
 
+    /// The media of a field along a row of a 2-D grid.
+    pub fn strip(&self, component: Component, y: usize) -> &Strip {
+        &self.strips[y][component]
+    }
+
     /// The pair that Fx or Fy at the node `(x, y)` belongs to, and its place in it.
     pub fn pair(&self, component: Component, x: usize, y: usize) -> Option<(&SubpixelPair, usize)> {
         let (pairs, node) = (self.pairs.get(y)?, SubpixelPair::node(component)?);

@@ -147,6 +147,11 @@ impl Grid {
         [self.y.cells, self.x.as_ref().map_or(1, |x| x.cells)]
     }
 
+    /// Those that it has of x, y and z.
+    pub fn axes(&self) -> [Option<&Axis>; 3] {
+        [self.x.as_ref(), Some(&self.y), self.z.as_ref()]
+    }
+
     /// The cells along z, of which a grid with no z has one.
     pub fn planes(&self) -> usize {
         self.z.as_ref().map_or(1, |z| z.cells)
@@ -171,11 +176,6 @@ impl Grid {
     pub fn lattice(&self, component: Component, x: Nodes, y: Nodes, sink: Sink) -> Lattice {
         let (component, rows, columns) = self.locate(component, x, y);
         Lattice { component, rows, columns, planes: Nodes::consecutive(0, 1), sink }
-    }
-
-    /// Nodes across the whole extent, or the only one of a 1-D grid.
-    pub fn across(&self, stride: usize) -> Nodes {
-        self.x.as_ref().map_or(Nodes::consecutive(0, 1), |x| x.nodes(x.extent, stride))
     }
 
     pub fn x_positions(&self, nodes: Nodes) -> Vec<f64> {

@@ -2,7 +2,7 @@
 
 use crate::constants::VACUUM_IMPEDANCE;
 use crate::discretize::Grid;
-use crate::engine::{Component, Lattice, Nodes, Sink};
+use crate::engine::Component;
 use crate::model::{Field, Polarization};
 
 /// The field that a component stands for, and the factor that gives it.
@@ -23,28 +23,6 @@ pub(crate) fn physical_field(component: Component, polarization: Polarization) -
     }
 }
 
-/// The nodes of a component whose mean is its value at the nodes `(x, y)` of Fz.
-pub(crate) fn flanks(component: Component, x: Nodes, y: Nodes) -> Vec<[Nodes; 2]> {
-    let before = |nodes: Nodes| Nodes { start: nodes.start - 1, ..nodes };
-    match component {
-        Component::Fz => vec![[x, y]],
-        Component::Fx => vec![[x, before(y)], [x, y]],
-        _ => vec![[before(x), y], [x, y]],
-    }
-}
-
-pub(crate) fn flank_lattices(
-    grid: &Grid,
-    component: Component,
-    [x, y]: [Nodes; 2],
-    sink: &Sink,
-) -> Vec<Lattice> {
-    flanks(component, x, y)
-        .into_iter()
-        .map(|[x, y]| grid.lattice(component, x, y, sink.clone()))
-        .collect()
-}
-
 /// The components that a grid has.
 pub(crate) fn components(grid: &Grid) -> &'static [Component] {
     if grid.z.is_some() {
@@ -54,4 +32,10 @@ pub(crate) fn components(grid: &Grid) -> &'static [Component] {
     } else {
         &[Component::Fz, Component::Fx]
     }
+}
+
+/// Those of them that are parts of E.
+pub(super) fn electric(grid: &Grid, polarization: Polarization) -> impl Iterator<Item = Component> {
+    let whole = polarization == Polarization::Te;
+    components(grid).iter().copied().filter(move |component| component.is_whole_step() == whole)
 }

@@ -1,125 +1,105 @@
-//! What the inclusions scatter and absorb of a plane wave, and the far field of what they scatter.
+//! What the inclusions of a 3-D scene scatter and absorb of a plane wave, and their far field.
 //!
-//! Fz is recorded on both ends of each edge that leaves a box around the extent. The scattered
-//! field u is Fz less that of the bare layers. With m the medium of an edge, the grid conserves
-//!
-//! ```text
-//! power ∝ Σ Im(u_in*·u_out)/m
-//! ```
-//!
-//! Far away in a uniform medium, `u = F·exp(ikρ)/√ρ`. Green's theorem with the grid's plane wave
-//! `v = exp(−ik·r)` is the near-to-far-field transformation:
-//!
-//! ```text
-//! F = exp(iπ/4)/√(8πk) · Σ (u_in·v_out − u_out·v_in)
-//! ```
-
-use std::f64::consts::{FRAC_PI_4, PI, TAU};
+//! Out of a box around the inclusions, the scattered field carries what they scatter, and the
+//! whole field minus what they absorb. A cross-section is that power over the wave's intensity.
 
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::far_field::{Surroundings, direction};
+use super::flanks::Patch;
 use super::readout::{Readout, Records};
 use super::recording::{CrossSections, Recording};
-use super::steady::{amplitudes, bare_layers, dft_sink};
-use crate::discretize::{Discretization, Grid, grid_frequency, on_cells};
-use crate::engine::{Component, Lattice, Nodes};
-use crate::error::Result;
-use crate::model::{Area, Simulation};
+use super::region;
+use super::steady::{bare_layers, dft_sink};
+use super::surface::{self, Sheet};
+use crate::constants::VACUUM_IMPEDANCE;
+use crate::discretize::{Discretization, FlatWave, Grid, grid_frequency};
+use crate::engine::{Lattice, Nodes};
+use crate::error::{Result, ensure};
+use crate::model::{Area, Directions, Simulation};
 
-/// For each side of the box: the nodes inside it, those outside, and the field between them.
-fn faces(grid: &Grid) -> [([[Nodes; 2]; 2], Component); 4] {
-    let x = grid.x.as_ref().expect("only a scene has cross-sections");
-    let [across, down] =
-        [x, &grid.y].map(|a| Nodes::consecutive(a.total.start + 1, a.total.len() - 2));
-    let ends = |nodes: Nodes| {
-        let last = nodes.start + nodes.count - 1;
-        [[nodes.start, nodes.start - 1], [last, last + 1]]
-            .map(|end| end.map(|k| Nodes::consecutive(k, 1)))
-    };
-    let [top, bottom] = ends(down).map(|rows| (rows.map(|row| [across, row]), Component::Fx));
-    let [left, right] =
-        ends(across).map(|columns| (columns.map(|column| [column, down]), Component::Fy));
-    [top, bottom, left, right]
+/// The most values of a far field: about 1 GB.
+const MOST: f64 = 2e7;
+
+/// A box around the inclusions, whose faces have the total field on both sides.
+fn sheets(simulation: &Simulation, grid: &Grid) -> Vec<Sheet> {
+    let scene = simulation.scene().expect("only a scene has cross-sections");
+    let total = grid.axes().map(|axis| {
+        let total = &axis.expect("the grid has three axes").total;
+        Nodes::consecutive(total.start + 1, total.len() - 2)
+    });
+    surface::closed(grid, region::around(grid, scene.included(), Patch(total)))
 }
 
 pub(super) fn lattices(
     area: &Area,
+    directions: &Directions,
     simulation: &Simulation,
     discretization: &Discretization,
 ) -> Result<Vec<Lattice>> {
+    let counts = [area.frequencies.len(), directions.azimuths().len(), directions.angles.len()];
+    ensure!(
+        counts.iter().map(|&count| count as f64).product::<f64>() <= MOST,
+        "A far field at {} frequencies, {} azimuths and {} angles has more than {MOST:e} values. \
+         Ask for fewer.",
+        counts[0],
+        counts[1],
+        counts[2]
+    );
     let (grid, sink) = (&discretization.grid, dft_sink(area, simulation, discretization)?);
-    let lines = faces(grid).into_iter().flat_map(|(lines, _)| lines);
-    Ok(lines.map(|[x, y]| grid.lattice(Component::Fz, x, y, sink.clone())).collect())
+    Ok(sheets(simulation, grid).iter().flat_map(|sheet| sheet.lattices(grid, &sink)).collect())
 }
 
-/// One edge at one frequency. Each pair is for its inner end and its outer one.
-struct Edge {
-    points: [[f64; 2]; 2],
-    total: [Complex64; 2],
-    scattered: [Complex64; 2],
-    medium: f64,
+/// The power for each unit of area that the grid's incident wave carries, for an E of 1 V/m.
+fn intensity(grid: &Grid, bare: &FlatWave, frequency: f64) -> f64 {
+    let [along, down] = bare.wavenumbers.map(|k| (k * grid.dx).sin() / grid.dx);
+    0.5 * along.hypot(down) / grid_frequency(frequency, grid.dt) / VACUUM_IMPEDANCE
 }
 
 pub(super) fn finish(
     area: &Area,
-    angles: &[f64],
+    directions: &Directions,
     readout: &Readout,
     records: Records,
 ) -> Recording {
-    let (mesh, grid) = (readout.mesh, &readout.discretization.grid);
-    let x = grid.x.as_ref().expect("only a scene has cross-sections");
-    let recorded = faces(grid)
-        .map(|face| (face, [(); 2].map(|()| amplitudes(area, Component::Fz, readout, records))));
-    let stack = readout.simulation.stack();
+    let (grid, stack) = (&readout.discretization.grid, readout.simulation.stack());
     let uniform = stack.media.iter().all(|medium| medium == stack.ambient());
-    let mut found = CrossSections {
-        frequency: area.frequencies.clone(),
-        scattering: Vec::new(),
-        absorption: Vec::new(),
-        angle: if uniform { angles.to_vec() } else { Vec::new() },
-        far_field: Vec::new(),
-    };
-    for (f, &frequency) in area.frequencies.iter().enumerate() {
-        let (bare, omega) = (bare_layers(readout, frequency), TAU * frequency);
-        let mut edges = Vec::new();
-        for ((lines, between), values) in &recorded {
-            let count = lines[0][0].count * lines[0][1].count;
-            for k in 0..count {
-                let nodes =
-                    lines.map(|line| line.map(|nodes| nodes.start + k.min(nodes.count - 1)));
-                let points = nodes.map(|[i, j]| [x.position(i as f64), grid.y.position(j as f64)]);
-                let total = [0, 1].map(|end| values[end][f * count + k] / readout.scale);
-                let scattered = [0, 1]
-                    .map(|end| total[end] - bare.at(Component::Fz, points[end][0], nodes[end][1]));
-                let [i, j] = [0, 1].map(|axis| nodes[0][axis].min(nodes[1][axis]));
-                edges.push(Edge {
-                    points,
-                    total,
-                    scattered,
-                    medium: mesh.medium(*between, i, j).at(omega).re,
-                });
-            }
+    let angle = if uniform { directions.angles.clone() } else { Vec::new() };
+    let azimuth = directions.azimuths().to_vec();
+    let outward: Vec<_> =
+        azimuth.iter().flat_map(|&turn| angle.iter().map(move |&a| direction(a, turn))).collect();
+    let bare: Vec<_> = area.frequencies.iter().map(|&f| bare_layers(readout, f)).collect();
+    let [mut scattering, mut absorption] = [(); 2].map(|()| vec![0.0; bare.len()]);
+    let mut far_field = vec![[Complex64::ZERO; 3]; bare.len() * outward.len()];
+    for sheet in sheets(readout.simulation, grid) {
+        let mut recorded = sheet.read(area, readout, records);
+        let section = |f: usize, fields: &_| {
+            sheet.power(grid, fields) / intensity(grid, &bare[f], area.frequencies[f])
+        };
+        for (f, sum) in absorption.iter_mut().enumerate() {
+            *sum -= section(f, &recorded.at(f));
         }
-        let [along, down] = bare.wavenumbers.map(|k| (k * grid.dx).sin());
-        let intensity = along.hypot(down) / mesh.medium(Component::Fx, 0, 0).at(omega).re / grid.dx;
-        let leaving = |field: fn(&Edge) -> [Complex64; 2]| -> f64 {
-            edges.iter().map(|edge| (field(edge)[0].conj() * field(edge)[1]).im / edge.medium).sum()
-        };
-        found.scattering.push(leaving(|edge| edge.scattered) / intensity);
-        found.absorption.push(-leaving(|edge| edge.total) / intensity);
-
-        let wavenumber = stack.ambient().eps_inf().sqrt() * grid_frequency(frequency, grid.dt);
-        let far = |angle: &f64| {
-            let [kx, ky] = [angle.sin(), angle.cos()].map(|k| on_cells(k * wavenumber, grid.dx));
-            let term = |edge: &Edge| {
-                let [inner, outer] = edge.points.map(|[x, y]| Complex64::cis(-kx * x - ky * y));
-                edge.scattered[0] * outer - edge.scattered[1] * inner
-            };
-            edges.iter().map(term).sum::<Complex64>()
-                * Complex64::from_polar((8.0 * PI * wavenumber).sqrt().recip(), FRAC_PI_4)
-        };
-        found.far_field.par_extend(found.angle.par_iter().map(far));
+        recorded.take_out(&bare, readout);
+        for (f, &frequency) in area.frequencies.iter().enumerate() {
+            let fields = recorded.at(f);
+            scattering[f] += section(f, &fields);
+            let (polarization, index) =
+                (readout.simulation.source.polarization, stack.ambient().eps_inf().sqrt());
+            let around = Surroundings { grid, polarization, index, frequency };
+            far_field[f * outward.len()..].par_iter_mut().zip(&outward).for_each(|(sum, &out)| {
+                let part = around.radiated(&sheet, &fields, out);
+                (0..3).for_each(|axis| sum[axis] += part[axis]);
+            });
+        }
     }
-    Recording::CrossSections(found)
+    let (frequency, far_field) = (area.frequencies.clone(), far_field.into_flattened());
+    Recording::CrossSections(CrossSections {
+        frequency,
+        scattering,
+        absorption,
+        angle,
+        azimuth,
+        far_field,
+    })
 }

@@ -1,18 +1,19 @@
-//! Maps of the steady fields, and of the absorbed power density `½ωε₀·Im ε·|E|²`.
-//!
-//! Fx and Fy are averaged onto the nodes of Fz.
+//! Maps of the steady fields and of the absorbed power density, averaged onto the grid's nodes.
 
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::components::{components, flank_lattices, flanks, physical_field};
+use super::absorption::{losses, stepped};
+use super::components::{components, electric, physical_field};
+use super::flanks::Flanks;
 use super::readout::{Readout, Records};
 use super::recording::{FieldMap, Recording};
-use super::steady::{amplitudes, area_nodes, bare_layers, dft_sink};
+use super::region;
+use super::steady::{Steady, area_nodes, bare_layers, dft_sink};
 use crate::constants::VACUUM_PERMITTIVITY;
 use crate::discretize::Discretization;
-use crate::engine::{Component, Lattice};
+use crate::engine::Lattice;
 use crate::error::Result;
 use crate::model::{Area, Simulation};
 
@@ -23,72 +24,47 @@ pub(super) fn lattices(
 ) -> Result<Vec<Lattice>> {
     let (grid, sink) = (&discretization.grid, dft_sink(area, simulation, discretization)?);
     let nodes = area_nodes(area, grid)?;
-    Ok(components(grid)
-        .iter()
-        .flat_map(|&component| flank_lattices(grid, component, nodes, &sink))
-        .collect())
+    let each = |&component| Flanks::new(grid, component, nodes).lattices(grid, &sink);
+    Ok(components(grid).iter().flat_map(each).collect())
 }
 
 pub(super) fn finish(area: &Area, readout: &Readout, records: Records) -> Result<Recording> {
     let (grid, polarization) =
         (&readout.discretization.grid, readout.simulation.source.polarization);
-    let [x, y] = area_nodes(area, grid)?;
-    let size = x.count * y.count;
-    let mut sides = Vec::new();
-    for &component in components(grid) {
-        for nodes in flanks(component, x, y) {
-            sides.push((component, nodes, amplitudes(area, component, readout, records)));
-        }
-    }
-    let recorded = |component: Component, frequency: usize, column: usize, row: usize| {
-        sides.iter().filter(|side| side.0 == component).find_map(|(_, [columns, rows], values)| {
-            Some(values[frequency * size + rows.find(row)? * x.count + columns.find(column)?])
-        })
-    };
-    let wanted = area.frequencies.iter().filter(|_| area.scattered);
-    let bare: Vec<_> = wanted.map(|&frequency| bare_layers(readout, frequency)).collect();
-    let mut absorbed = vec![0.0; area.frequencies.len() * size];
-    let mut fields: Vec<_> = (components(grid).iter())
-        .map(|&component| {
-            (physical_field(component, polarization).0, vec![Complex64::ZERO; absorbed.len()])
-        })
-        .collect();
-    for (component, [columns, rows], values) in &sides {
-        let share = if *component == Component::Fz { 1.0 } else { 0.5 };
-        let factor = share * physical_field(*component, polarization).1;
-        let nodes = rows.iter().flat_map(|row| columns.iter().map(move |column| (column, row)));
-        for (node, (column, row)) in nodes.enumerate() {
-            let (medium, pair) = (
-                readout.mesh.medium(*component, column, row),
-                readout.mesh.pair(*component, column, row),
-            );
-            for (f, frequency) in area.frequencies.iter().enumerate() {
-                let (k, omega) = (f * size + node, TAU * frequency);
-                // A thinned map may lack a cut node's partner, and takes its mean medium.
-                let coupled = pair.and_then(|(pair, node)| {
-                    let fx = recorded(Component::Fx, f, pair.cells[0], row)?;
-                    Some(pair.loss(
-                        node,
-                        omega,
-                        [fx, recorded(Component::Fy, f, pair.cells[1], row)?],
-                    ))
-                });
-                let loss = coupled.unwrap_or_else(|| medium.at(omega).im * values[k].norm_sqr());
-                absorbed[k] += 0.5 * share * omega * VACUUM_PERMITTIVITY * loss;
-                let background =
-                    bare.get(f).zip(grid.x.as_ref()).map_or(Complex64::ZERO, |(bare, x)| {
-                        let offset = if *component == Component::Fy { 0.5 } else { 0.0 };
-                        bare.at(*component, x.position(column as f64 + offset), row) * readout.scale
-                    });
-                fields[*component as usize].1[k] += (values[k] - background) * factor;
+    let nodes = area_nodes(area, grid)?;
+    let read =
+        |&component| Steady::read(Flanks::new(grid, component, nodes), area, readout, records);
+    let fields: Vec<_> = components(grid).iter().map(read).collect();
+
+    let size = area.frequencies.len() * nodes.size();
+    // A 2-D map is at the true frequency, which differs from the grid's by (ωΔt)²/12 or less.
+    let omegas = |&f: &f64| if grid.z.is_some() { stepped(f, grid) } else { [TAU * f; 2] };
+    let omegas: Vec<_> = area.frequencies.iter().map(omegas).collect();
+    let mut absorbed = vec![0.0; size];
+    let lossy = |field: &&Steady| electric(grid, polarization).any(|e| e == field.flanks.component);
+    for field in fields.iter().filter(lossy) {
+        let (losses, flanks) = (losses(field, &fields, &omegas, readout), &field.flanks);
+        for (f, sums) in absorbed.chunks_mut(nodes.size()).enumerate() {
+            let factor = 0.5 / flanks.count() as f64 * omegas[f][0] * VACUUM_PERMITTIVITY;
+            for flank in 0..flanks.count() {
+                let losses = flanks.values(flank, &losses, f);
+                sums.iter_mut().zip(losses).for_each(|(sum, loss)| *sum += factor * loss);
             }
         }
     }
-    Ok(Recording::FieldMap(FieldMap {
-        frequency: area.frequencies.clone(),
-        x: grid.x_positions(x),
-        y: grid.y.positions(y),
-        fields,
-        absorbed,
-    }))
+
+    let wanted = area.frequencies.iter().filter(|_| area.scattered);
+    let bare: Vec<_> = wanted.map(|&frequency| bare_layers(readout, frequency)).collect();
+    let on_nodes = |mut field: Steady| {
+        field.take_out(&bare, readout);
+        let (name, factor) = physical_field(field.flanks.component, polarization);
+        let mut values = vec![Complex64::ZERO; size];
+        for (f, sums) in values.chunks_mut(nodes.size()).enumerate() {
+            field.add_mean(f, factor, sums);
+        }
+        (name, values)
+    };
+    let ([x, y, z], frequency) = (region::positions(grid, nodes), area.frequencies.clone());
+    let fields = fields.into_iter().map(on_nodes).collect();
+    Ok(Recording::FieldMap(FieldMap { frequency, x, y, z, fields, absorbed }))
 }

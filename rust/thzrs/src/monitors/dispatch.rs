@@ -2,11 +2,15 @@
 
 use super::readout::{Clock, Readout, Records};
 use super::recording::Recording;
-use super::{cross_sections, dft_fields, flux, probe, snapshots};
+use super::snapshots::Request;
+use super::{absorption, cross_sections, cross_widths, dft_fields, flux, probe};
 use crate::discretize::Discretization;
 use crate::engine::Lattice;
-use crate::error::{Error, Result};
-use crate::model::{Monitor, MonitorKind, Simulation};
+use crate::error::{Error, Result, bytes};
+use crate::model::{Area, Frames, Monitor, MonitorKind, Simulation};
+
+/// The bytes that a monitor may take in 3-D, if it has been given neither a range nor an `every`.
+const UNASKED: f64 = 1e9;
 
 /// The lattices that each monitor needs.
 pub(crate) fn lattices(
@@ -14,47 +18,75 @@ pub(crate) fn lattices(
     discretization: &Discretization,
     clock: &Clock,
 ) -> Result<Vec<Vec<Lattice>>> {
-    let (grid, polarization) = (&discretization.grid, simulation.source.polarization);
-    let lattices = |monitor: &Monitor| match &monitor.0 {
-        MonitorKind::Probe(position, z) => probe::lattices(*position, *z, grid),
-        _ if grid.z.is_some() => Err(Error::Invalid("Only a probe can record a 3-D scene.".into())),
-        MonitorKind::Snapshots { times, every, fields } => {
-            Ok(snapshots::Request::new(times, *every, fields, polarization, grid, clock)?
-                .lattices(grid))
+    let grid = &discretization.grid;
+    let lattices = |monitor: &Monitor| {
+        let lattices = match &monitor.0 {
+            MonitorKind::Probe(position, z) => probe::lattices(*position, *z, grid),
+            MonitorKind::Snapshots(frames) => {
+                Ok(Request::new(frames, &simulation.source, grid, clock)?.lattices(grid))
+            }
+            MonitorKind::FieldMap(area) => dft_fields::lattices(area, simulation, discretization),
+            MonitorKind::Flux(area) => flux::lattices(area, simulation, discretization),
+            MonitorKind::AbsorbedPower(area) => {
+                absorption::lattices(area, simulation, discretization)
+            }
+            MonitorKind::CrossSections(area, directions) if grid.z.is_some() => {
+                cross_sections::lattices(area, directions, simulation, discretization)
+            }
+            MonitorKind::CrossSections(area, directions) => {
+                cross_widths::lattices(area, directions, simulation, discretization)
+            }
+        }?;
+        if grid.z.is_some() {
+            refuse_unasked_volume(monitor, &lattices)?;
         }
-        MonitorKind::Steady { area, flux: false } => {
-            dft_fields::lattices(area, simulation, discretization)
-        }
-        MonitorKind::Steady { area, flux: true } => {
-            flux::lattices(area, simulation, discretization)
-        }
-        MonitorKind::CrossSections { area, .. } => {
-            cross_sections::lattices(area, simulation, discretization)
-        }
+        Ok(lattices)
     };
     simulation.monitors.iter().map(lattices).collect()
 }
 
+/// What is a picture in 2-D is a volume in 3-D, and may be hundreds of times larger.
+fn refuse_unasked_volume(monitor: &Monitor, lattices: &[Lattice]) -> Result<()> {
+    const SLICE: &str = "Take a slice, as with z = 0, or thin it out with `every`";
+    let (what, remedy) = match monitor.0 {
+        MonitorKind::Snapshots(Frames { ranges: [None, None, None], every: 1, .. }) => {
+            ("Snapshots", SLICE)
+        }
+        MonitorKind::FieldMap(Area { ranges: [None, None, None], every: 1, .. }) => {
+            ("A field map", SLICE)
+        }
+        MonitorKind::AbsorbedPower(Area { ranges: [None, None, None], .. }) => {
+            ("The absorbed power", "Ask for fewer frequencies, or take the flux into a box")
+        }
+        _ => return Ok(()),
+    };
+    let size: f64 = lattices.iter().map(|lattice| lattice.bytes(0.0)).sum();
+    if size <= UNASKED {
+        return Ok(());
+    }
+    Err(Error::TooLarge(format!(
+        "{what} of the whole scene would record {}. {remedy}. To have all of it, give the \
+         monitor the scene's range of z.",
+        bytes(size)
+    )))
+}
+
 impl Readout<'_> {
     pub fn recordings(&self, records: Records) -> Result<Vec<Recording>> {
-        let (grid, polarization) = (&self.discretization.grid, self.simulation.source.polarization);
+        let (grid, source) = (&self.discretization.grid, &self.simulation.source);
         let recording = |monitor: &Monitor| match &monitor.0 {
             MonitorKind::Probe(..) => Ok(probe::finish(self, records)),
-            MonitorKind::Snapshots { times, every, fields } => {
-                let request = snapshots::Request::new(
-                    times,
-                    *every,
-                    fields,
-                    polarization,
-                    grid,
-                    &self.clock,
-                )?;
-                Ok(request.finish(self, records))
+            MonitorKind::Snapshots(frames) => {
+                Ok(Request::new(frames, source, grid, &self.clock)?.finish(self, records))
             }
-            MonitorKind::Steady { area, flux: false } => dft_fields::finish(area, self, records),
-            MonitorKind::Steady { area, flux: true } => flux::finish(area, self, records),
-            MonitorKind::CrossSections { area, angles } => {
-                Ok(cross_sections::finish(area, angles, self, records))
+            MonitorKind::FieldMap(area) => dft_fields::finish(area, self, records),
+            MonitorKind::Flux(area) => flux::finish(area, self, records),
+            MonitorKind::AbsorbedPower(area) => absorption::finish(area, self, records),
+            MonitorKind::CrossSections(area, directions) if grid.z.is_some() => {
+                Ok(cross_sections::finish(area, directions, self, records))
+            }
+            MonitorKind::CrossSections(area, directions) => {
+                Ok(cross_widths::finish(area, &directions.angles, self, records))
             }
         };
         self.simulation.monitors.iter().map(recording).collect()

@@ -32,8 +32,7 @@ pub(super) fn lattices([x, y]: [f64; 2], z: Option<f64>, grid: &Grid) -> Result<
         metres(z)
     );
     let lattice = |&component: &Component| {
-        let (axes, offset) =
-            ([grid.x.as_ref(), Some(&grid.y), grid.z.as_ref()], component.offset());
+        let (axes, offset) = (grid.axes(), component.offset());
         let [(columns, across), (rows, down), (planes, along)] = [0, 1, 2].map(|k| {
             let single = (Nodes::consecutive(0, 1), [1.0; 4]);
             axes[k].map_or(single, |axis| axis.stencil([x, y, z][k], offset[k]))

@@ -36,7 +36,9 @@ pub struct Snapshots {
     pub x: Vec<f64>,
     /// The positions of the rows.
     pub y: Vec<f64>,
-    /// Each component by time, row and column.
+    /// The positions of the planes. There are none outside 3-D.
+    pub z: Vec<f64>,
+    /// Each component by time, plane, row and column.
     pub fields: Vec<(Field, Vec<f64>)>,
 }
 
@@ -50,7 +52,9 @@ pub struct FieldMap {
     pub x: Vec<f64>,
     /// The positions of the rows.
     pub y: Vec<f64>,
-    /// Each component's complex amplitude by frequency, row and column.
+    /// The positions of the planes. There are none in 2-D.
+    pub z: Vec<f64>,
+    /// Each component's complex amplitude by frequency, plane, row and column.
     pub fields: Vec<(Field, Vec<Complex64>)>,
     /// The mean absorbed power density in W/m³, in the same order.
     pub absorbed: Vec<f64>,
@@ -62,24 +66,30 @@ pub struct FieldMap {
 pub struct Flux {
     /// The frequencies.
     pub frequency: Vec<f64>,
-    /// The mean power at each, in watts per metre along z.
+    /// The mean power at each, in watts, or in 2-D in watts per metre along z.
     pub power: Vec<f64>,
 }
 
-/// What the inclusions take out of a plane wave, as the width of it that carries as much power.
+/// What the inclusions take out of a plane wave, as the area of it that carries as much power.
+/// In 2-D that is a width.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct CrossSections {
     /// The frequencies.
     pub frequency: Vec<f64>,
-    /// The scattering cross-section at each, in metres.
+    /// The scattering cross-section at each, in m², or in 2-D in metres.
     pub scattering: Vec<f64>,
-    /// The absorption cross-section at each, in metres.
+    /// The absorption cross-section at each, likewise.
     pub absorption: Vec<f64>,
     /// The directions of the far field. There are none unless the medium around is uniform.
     pub angle: Vec<f64>,
-    /// F by frequency and angle, in √m. At a distance ρ from the origin, the scattered field out
-    /// of the plane is `F·exp(ikρ)/√ρ` times the incident one at the origin.
+    /// The planes through the y axis in which those angles lie. There are none in 2-D.
+    pub azimuth: Vec<f64>,
+    /// In 2-D, F by frequency and angle, in √m. At a distance ρ from the origin, the scattered
+    /// field out of the plane is `F·exp(ikρ)/√ρ` times the incident one at the origin.
+    ///
+    /// In 3-D, the vector F by frequency, azimuth, angle and then x, y and z, in metres. The
+    /// scattered E is `F·exp(ikr)/r` times the incident amplitude at the origin.
     pub far_field: Vec<Complex64>,
 }
 
@@ -97,4 +107,6 @@ pub enum Recording {
     Flux(Flux),
     /// From [`Monitor::cross_sections`](crate::Monitor::cross_sections).
     CrossSections(CrossSections),
+    /// From [`Monitor::absorbed_power`](crate::Monitor::absorbed_power).
+    AbsorbedPower(Flux),
 }

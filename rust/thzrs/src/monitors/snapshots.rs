@@ -1,31 +1,27 @@
-//! Pictures of the field, with every component brought to the nodes and steps of Fz.
+//! Pictures of the field, with every component brought to the grid's nodes and whole steps.
 
-use super::components::{components, flank_lattices, flanks, physical_field};
+use super::components::{components, physical_field};
+use super::flanks::{Flanks, Patch};
 use super::readout::{Clock, Readout, Records};
 use super::recording::{Recording, Snapshots};
+use super::region;
 use crate::discretize::Grid;
-use crate::engine::{Component, Lattice, Nodes, Sink};
+use crate::engine::{Component, Lattice, Sink};
 use crate::error::{Error, Result, ensure, seconds};
-use crate::model::{Field, Polarization};
+use crate::model::{Field, Frames, Source, SourceKind};
 
 pub(super) struct Request {
     components: Vec<Component>,
-    nodes: [Nodes; 2],
+    nodes: Patch,
     steps: Vec<usize>,
     /// The run's last step, if that is known.
     last: usize,
 }
 
 impl Request {
-    pub fn new(
-        times: &[f64],
-        every: usize,
-        fields: &[Field],
-        polarization: Polarization,
-        grid: &Grid,
-        clock: &Clock,
-    ) -> Result<Self> {
-        let name = |component: &Component| physical_field(*component, polarization).0;
+    pub fn new(frames: &Frames, source: &Source, grid: &Grid, clock: &Clock) -> Result<Self> {
+        let Frames { times, every, fields, ranges } = frames;
+        let name = |component: &Component| physical_field(*component, source.polarization).0;
         let component = |field: &Field| {
             components(grid).iter().copied().find(|component| name(component) == *field).ok_or_else(
                 || {
@@ -36,8 +32,8 @@ impl Request {
                 },
             )
         };
-        let components = match fields {
-            [] => vec![Component::Fz],
+        let components = match fields[..] {
+            [] => vec![strongest(source)],
             _ => fields.iter().map(component).collect::<Result<_>>()?,
         };
         let last = clock.steps.map_or(usize::MAX, |steps| clock.lead + steps);
@@ -58,14 +54,14 @@ impl Request {
             );
             Ok(step)
         };
-        let nodes = [grid.across(every), grid.y.nodes(grid.y.extent, every)];
+        let nodes = region::patch(grid, *ranges, *every)?;
         Ok(Self { components, nodes, steps: times.iter().map(step).collect::<Result<_>>()?, last })
     }
 
     /// The recorded steps that give a component at `step`, and their weights.
     fn blend(&self, component: Component, step: usize) -> Vec<(usize, f64)> {
         match component {
-            Component::Fz => vec![(step, 1.0)],
+            _ if component.is_whole_step() => vec![(step, 1.0)],
             _ if step < self.last => vec![(step, 0.5), (step + 1, 0.5)],
             _ => vec![(step - 1, -0.5), (step, 1.5)],
         }
@@ -81,23 +77,26 @@ impl Request {
 
     pub fn lattices(&self, grid: &Grid) -> Vec<Lattice> {
         let each = |&component: &Component| {
-            flank_lattices(grid, component, self.nodes, &Sink::At(self.recorded(component)))
+            Flanks::new(grid, component, self.nodes)
+                .lattices(grid, &Sink::At(self.recorded(component)))
         };
         self.components.iter().flat_map(each).collect()
     }
 
     pub fn finish(&self, readout: &Readout, records: Records) -> Recording {
-        let (grid, [x, y]) = (&readout.discretization.grid, self.nodes);
-        let size = x.count * y.count;
+        let (grid, size) = (&readout.discretization.grid, self.nodes.size());
         let field = |&component: &Component| {
             let (field, factor) = readout.physical(component);
-            let (recorded, sides) = (self.recorded(component), flanks(component, x, y).len());
+            let (recorded, flanks) =
+                (self.recorded(component), Flanks::new(grid, component, self.nodes));
+            let raw: Vec<_> = (&mut *records).take(flanks.recorded.len()).collect();
             let mut frames = vec![0.0; self.steps.len() * size];
-            for raw in (&mut *records).take(sides) {
-                for (frame, &step) in frames.chunks_mut(size).zip(&self.steps) {
+            for (frame, &step) in frames.chunks_mut(size).zip(&self.steps) {
+                for flank in 0..flanks.count() {
                     for (source, weight) in self.blend(component, step) {
-                        let values = &raw[recorded.partition_point(|&s| s < source) * size..];
-                        let weight = weight * factor / sides as f64;
+                        let sample = recorded.partition_point(|&s| s < source);
+                        let weight = weight * factor / flanks.count() as f64;
+                        let values = flanks.values(flank, &raw, sample);
                         frame
                             .iter_mut()
                             .zip(values)
@@ -107,11 +106,20 @@ impl Request {
             }
             (field, frames)
         };
+        let [x, y, z] = region::positions(grid, self.nodes);
         Recording::Snapshots(Snapshots {
             time: self.steps.iter().map(|&step| readout.clock.time(step, grid.dt)).collect(),
-            x: grid.x_positions(x),
-            y: grid.y.positions(y),
+            x,
+            y,
+            z,
             fields: self.components.iter().map(field).collect(),
         })
     }
+}
+
+/// The component to show when none is named: the one along z, or E along a dipole.
+fn strongest(source: &Source) -> Component {
+    let SourceKind::Dipole { direction, .. } = source.kind else { return Component::Fz };
+    let along = [Component::Gx, Component::Gy, Component::Fz].into_iter().zip(direction);
+    along.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map_or(Component::Fz, |most| most.0)
 }

@@ -6,10 +6,12 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use super::flanks::{Flanks, Patch};
 use super::readout::{Readout, Records};
-use crate::discretize::{Axis, Discretization, FlatWave, Grid};
-use crate::engine::{Component, Nodes, Sink};
-use crate::error::{Error, Result, ensure, hertz, metres};
+use super::region;
+use crate::discretize::{Discretization, FlatWave, Grid};
+use crate::engine::{Component, Sink};
+use crate::error::{Result, ensure, hertz};
 use crate::model::{Area, Simulation};
 
 /// Steps between samples: still two and a half samples to the shortest period.
@@ -17,26 +19,13 @@ fn interval(discretization: &Discretization) -> usize {
     ((0.4 / (discretization.sampling.highest * discretization.grid.dt)) as usize).max(1)
 }
 
-/// The nodes along x and along y.
-pub(super) fn area_nodes(area: &Area, grid: &Grid) -> Result<[Nodes; 2]> {
-    let x = grid.x.as_ref().ok_or_else(|| {
-        Error::Invalid(
-            "Field maps and flux need a Scene. For a Stack, response gives the power that \
-                 is reflected, transmitted and absorbed."
-                .into(),
-        )
-    })?;
-    let nodes = |name: &str, axis: &Axis, range: Option<[f64; 2]>| {
-        let [low, high] = range.unwrap_or(axis.extent);
-        ensure!(
-            axis.contains(low) && axis.contains(high),
-            "A monitor's {name} runs from {} to {}, past the scene. Move it, or widen the scene.",
-            metres(low),
-            metres(high)
-        );
-        Ok(axis.nodes([low, high], area.every))
-    };
-    Ok([nodes("x", x, area.x)?, nodes("y", &grid.y, area.y)?])
+pub(super) fn area_nodes(area: &Area, grid: &Grid) -> Result<Patch> {
+    ensure!(
+        grid.x.is_some(),
+        "Field maps and flux need a Scene. For a Stack, response gives the power that is \
+         reflected, transmitted and absorbed."
+    );
+    region::patch(grid, area.ranges, area.every)
 }
 
 /// The DFT at the frequencies of an area, if the pulse has something at each.
@@ -78,7 +67,7 @@ pub(super) fn amplitudes(
 ) -> Vec<Complex64> {
     let (discretization, raw) =
         (readout.discretization, records.next().expect("each lattice has a record"));
-    let early = readout.clock.lead as f64 + if component == Component::Fz { 0.0 } else { 0.5 };
+    let early = readout.clock.lead as f64 + if component.is_whole_step() { 0.0 } else { 0.5 };
     let each = area.frequencies.iter().enumerate().flat_map(|(k, &frequency)| {
         let source = readout.simulation.source.pulse.at(frequency) * (readout.unit)(frequency);
         let size = readout.scale * interval(discretization) as f64 * discretization.grid.dt;
@@ -88,4 +77,52 @@ pub(super) fn amplitudes(
         sums.map(move |&[re, im]| Complex64::new(re, im) * factor)
     });
     each.collect()
+}
+
+/// One component's amplitudes around the nodes of a patch.
+pub(super) struct Steady {
+    pub flanks: Flanks,
+    /// For each lattice, by frequency and node.
+    pub values: Vec<Vec<Complex64>>,
+}
+
+impl Steady {
+    pub fn read(flanks: Flanks, area: &Area, readout: &Readout, records: Records) -> Self {
+        let each = |_| amplitudes(area, flanks.component, readout, records);
+        Self { values: flanks.recorded.iter().map(each).collect(), flanks }
+    }
+
+    /// The amplitude at the `f`th frequency on one of the component's own nodes, if it is recorded.
+    pub fn at(&self, f: usize, node: [usize; 3]) -> Option<Complex64> {
+        let mut lattices = self.flanks.recorded.iter().zip(&self.values);
+        lattices.find_map(|(patch, values)| Some(values[f * patch.size() + patch.find(node)?]))
+    }
+
+    /// The mean of the flanks of each node, times `factor`, added to `sums`.
+    pub fn add_mean(&self, f: usize, factor: f64, sums: &mut [Complex64]) {
+        let factor = factor / self.flanks.count() as f64;
+        for flank in 0..self.flanks.count() {
+            let values = self.flanks.values(flank, &self.values, f);
+            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value * factor);
+        }
+    }
+
+    /// Leaves the scattered field. `bare` has the wave on the bare layers at each frequency.
+    pub fn take_out(&mut self, bare: &[FlatWave], readout: &Readout) {
+        let (component, axis) = (self.flanks.component, readout.discretization.grid.x.as_ref());
+        // That wave is the same all along z, and has the three components of a 2-D grid.
+        let Some(axis) = axis.filter(|_| Component::OF_2D.contains(&component)) else { return };
+        for (patch, values) in self.flanks.recorded.iter().zip(&mut self.values) {
+            let [columns, rows, _] = patch.0;
+            for (bare, values) in bare.iter().zip(values.chunks_mut(patch.size())) {
+                let at = |column: usize, row| {
+                    let x = axis.position(column as f64 + component.offset()[0]);
+                    bare.at(component, x, row) * readout.scale
+                };
+                let plane: Vec<_> =
+                    rows.iter().flat_map(|j| columns.iter().map(move |i| at(i, j))).collect();
+                values.iter_mut().zip(plane.iter().cycle()).for_each(|(own, bare)| *own -= bare);
+            }
+        }
+    }
 }
