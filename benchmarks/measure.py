@@ -18,6 +18,7 @@ import numpy as np
 from thzrs import _native
 
 CELLS = 4000 * 2667
+HEADING = f"{'':38} {'M/s':>7} {'vs Meep':>8} {'set-up':>9} {'memory':>9}"
 
 
 @dataclass(frozen=True)
@@ -68,3 +69,12 @@ def describe_machine() -> str:
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         name = next((line.split(":")[1].strip() for line in lines if "model name" in line), name)
     return f"{name}, {os.cpu_count()} cores, {_native.instruction_set()}"
+
+
+def show(name: str, found: Measurement | str, baseline: Measurement | str) -> None:
+    if isinstance(found, str):
+        print(f"{name:38} missing: {found}", flush=True)
+        return
+    ratio = "" if isinstance(baseline, str) else f"{found.rate / baseline.rate:.1f}×"
+    figures = f"{found.rate:7.0f} {ratio:>8} {found.setup:7.2f} s {found.memory:6.0f} MB"
+    print(f"{name:38} {figures}", flush=True)

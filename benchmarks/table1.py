@@ -9,8 +9,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from measure import Measurement, bandwidth, describe_machine
-from peers import gprmax, meep
+from measure import CELLS, HEADING, Measurement, bandwidth, describe_machine, show
+from peers import gprmax, gprmax_table1, meep
 
 WORKER = Path(__file__).with_name("run_thzrs.py")
 # Values that are read and written for each cell: three fields, and in the 30 % of the rows that
@@ -24,15 +24,6 @@ def thzrs(polarization: str, precision: str, *options: str) -> Measurement:
     return Measurement.from_json(command)
 
 
-def show(name: str, found: Measurement | str, baseline: Measurement | str) -> None:
-    if isinstance(found, str):
-        print(f"{name:38} missing: {found}", flush=True)
-        return
-    ratio = "" if isinstance(baseline, str) else f"{found.rate / baseline.rate:.1f}×"
-    figures = f"{found.rate:7.0f} {ratio:>8} {found.setup:7.2f} s {found.memory:6.0f} MB"
-    print(f"{name:38} {figures}", flush=True)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--polarization", nargs="+", default=list(TRAFFIC), choices=TRAFFIC)
@@ -43,12 +34,13 @@ def main() -> None:
 
     copied = bandwidth(threads=2)
     print(f"{describe_machine()}; memory moves {copied / 1e9:.1f} GB/s on two threads\n")
-    print(f"{'':38} {'M/s':>7} {'vs Meep':>8} {'set-up':>9} {'memory':>9}")
+    print(HEADING)
     for polarization in arguments.polarization:
         baseline = meep(arguments.meep_python, polarization)
         show(f"Meep {polarization} double", baseline, baseline)
         if polarization == "TE":
-            show("gprMax TE single", gprmax(arguments.gprmax_python), baseline)
+            found = gprmax(arguments.gprmax_python, gprmax_table1, CELLS, (10, 110))
+            show("gprMax TE single", found, baseline)
         for precision in arguments.precision:
             name = f"thzrs {polarization} {precision}"
             show(f"{name}, whole run", thzrs(polarization, precision), baseline)
