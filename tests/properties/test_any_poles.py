@@ -100,3 +100,21 @@ def test_cut_cells_at_the_limit_stay_bounded(disc, backing, polarization, precis
     probe = simulation.run(precision=precision, threads=1)["p"]
     first, second = np.array_split(probe["Ez" if polarization == "TE" else "Hz"] ** 2, 2)
     assert second.sum() < first.sum()
+
+
+@settings(max_examples=6)
+@given(any_poles, any_poles | clear, st.sampled_from(["double", "single"]))
+@example(FAST, AIR, "single")
+@example(PLASMA, AIR, "single")
+@example(RESTSTRAHLEN, FAST, "single")
+def test_cut_cells_in_three_dimensions_stay_bounded(lump, backing, precision):
+    dt, span = DX / np.sqrt(3) / LIGHT, (-10 * um, 10 * um)
+    inclusions = [tz.Ellipsoid(lump, (1 * um, 0, 0), (7 * um, 4 * um, 5 * um), angle=0.6)]
+    stack = tz.Stack([tz.Layer(AIR, 2.7 * um)], backing=backing)
+    scene = tz.Scene(stack, x=span, y=span, z=span, inclusions=inclusions)
+    dipole = tz.Dipole(PULSE, (-5 * um, -7 * um, 3 * um), (1, 2, 3))
+    options = {"monitors": {"p": tz.Probe((7 * um, -4 * um, -um))}, "pml_cells": 6}
+    simulation = tz.Simulation(scene, dipole, dx=DX, dt=dt, duration=8000 * dt, **options)
+    probe = simulation.run(precision=precision, threads=1)["p"]
+    first, second = np.array_split(sum(probe["H" + axis] ** 2 for axis in "xyz"), 2)
+    assert second.sum() < first.sum()
