@@ -4,14 +4,16 @@
 Once a format's version is released, its fixture must never be rewritten.
 """
 
+import struct
 import sys
+import zlib
 from pathlib import Path
 
 import numpy as np
 from phantom import WATER
 
 import thzrs as tz
-from thzrs.fdtd import _running
+from thzrs.fdtd import Data, _running
 from thzrs.fdtd._checkpoint import Checkpoint
 from thzrs.units import THz, deg, ps, um
 
@@ -71,7 +73,7 @@ def contents(result):
             return value.dtype, value.shape, value.tobytes()
         if hasattr(value, "items"):
             return [(name, plain(each)) for name, each in value.items()]
-        if isinstance(value, tz.ProbeData | tz.SnapshotData | tz.FieldMapData | tz.FluxData):
+        if isinstance(value, Data):
             return type(value), plain(vars(value))
         return plain(vars(value)) if isinstance(value, tz.Trace) else value
 
@@ -87,6 +89,30 @@ def write_checkpoint(simulation, path, *, precision="double", seconds=1000.0, st
     assert not state[2]
     Checkpoint(path, simulation, precision).write(run, seconds)
     return state[0]
+
+
+def read_chunks(path):
+    """The bytes before a checkpoint's chunks, and each one's name, first index and values."""
+    data = path.read_bytes()
+    at = data.index(b"THZRSRUN") + 16
+    head, chunks = data[:at], []
+    while at < len(data):
+        length, axes, width, count = struct.unpack_from("<BBBI", data, at)
+        name, *start, values, _ = struct.unpack_from(
+            layout := f"<{length}s{axes}Q{count * width}sI", data, at + 7
+        )
+        chunks.append((name.decode(), start, np.frombuffer(values, f"<f{width}")))
+        at += 7 + struct.calcsize(layout)
+    return head, chunks[:-1]
+
+
+def write_chunks(path, head, chunks):
+    for name, start, values in [*chunks, ("end", [0], np.array([float(len(chunks))]))]:
+        sizes = (len(name), len(start), values.itemsize, values.size)
+        data = struct.pack(f"<BBBI{len(name)}s{len(start)}Q", *sizes, name.encode(), *start)
+        data += values.tobytes()
+        head += data + struct.pack("<I", zlib.crc32(data))
+    path.write_bytes(head)
 
 
 if __name__ == "__main__":

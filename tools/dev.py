@@ -86,6 +86,18 @@ def install(extra: str = "") -> None:
     run(*pip, "--editable", f".[{extra}]" if extra else ".", remedy=remedy)
 
 
+def provide_mpi() -> None:
+    """Install Open MPI for the tests of ranks, where that needs no password."""
+    if shutil.which("mpiexec"):
+        return
+    apt = ("env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "--yes", "--quiet")
+    if shutil.which("apt-get") and os.geteuid() == 0:
+        succeeds(*apt, "update")
+        if succeeds(*apt, "install", "--no-install-recommends", "openmpi-bin", "iproute2"):
+            return
+    print("Open MPI was not found, so no grid will be split over ranks. Install it to test that.")
+
+
 def setup() -> None:
     """install the package and the development tools"""
     install("dev")
@@ -100,6 +112,7 @@ def example() -> None:
 def test() -> None:
     """run the Rust and the Python tests"""
     prepare()
+    provide_mpi()
     # With the workspace's features and profile, the crate is compiled once for both.
     with meanwhile(cargo(), "test", "--release", "--workspace"):
         install("test")

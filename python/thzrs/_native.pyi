@@ -150,6 +150,8 @@ class Monitor:
     def azimuths(self, azimuths: tuple[float, ...]) -> Monitor: ...
     @staticmethod
     def absorbed_power(frequencies: tuple[float, ...]) -> Monitor: ...
+    @staticmethod
+    def diffraction_orders(frequencies: tuple[float, ...]) -> Monitor: ...
     def scattered(self) -> Monitor: ...
     @staticmethod
     def cross_sections(frequencies: tuple[float, ...], angles: tuple[float, ...]) -> Monitor: ...
@@ -161,7 +163,7 @@ class Simulation:
     def __new__(
         cls,
         stack: tuple[_Medium, list[tuple[_Medium, float]], _Medium],
-        scene: tuple[_Pair, _Pair, _Pair | None, list[Inclusion]] | None,
+        scene: tuple[_Pair, _Pair, _Pair | None, list[Inclusion], str] | None,
         source: Source,
         monitors: list[Monitor],
         settings: object,
@@ -190,17 +192,23 @@ class Run:
         single: bool,
         memory_limit: float,
         step_every_cell: bool = False,
+        mirrors: bool = True,
+        ranks: object = None,
     ) -> Self: ...
     def advance(self, seconds: float) -> tuple[int, int, bool]:
         """Step for about that long. Gives the steps taken, those expected, and whether it ended."""
 
-    def checkpoint(self, path: str | PathLike[str]) -> None:
-        """Append the run's state to an existing file."""
+    def checkpoint(self, path: str | PathLike[str] | None) -> None:
+        """Append the run's state to an existing file. Of several ranks, only rank 0 needs one."""
 
-    def restore(self, path: str | PathLike[str], offset: int) -> None:
+    def restore(self, path: str | PathLike[str] | None, offset: int) -> None:
         """Read the state that `checkpoint` wrote at `offset`."""
 
-    def finish(self) -> dict[str, Any]: ...
+    def finish(self) -> dict[str, Any] | None:
+        """The results, which only rank 0 gets."""
+
+    def halos(self) -> tuple[int, int, int, int]:
+        """The cells that this rank steps; and every so many steps, the bytes and messages sent."""
 
 _Value = float | tuple[str, float, float]
 _Model = tuple[list[tuple[Material, _Value]], Material]

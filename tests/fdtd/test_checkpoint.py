@@ -1,17 +1,15 @@
 import dataclasses
 import os
 import shutil
-import struct
 import subprocess
 import sys
 import time
-import zlib
 from pathlib import Path
 
 import numpy as np
 import pytest
 from phantom import LOW, TUMOUR
-from stored import PULSE, contents, everything, tiny, write_checkpoint
+from stored import PULSE, contents, everything, read_chunks, tiny, write_checkpoint, write_chunks
 
 import thzrs as tz
 from thzrs.base import atomic
@@ -98,30 +96,6 @@ def test_a_checkpoint_of_each_version_still_resumes(version, simulation, path, f
     then = [0.0943405 - 0.0387433j, -0.0885343 - 0.1083771j, -0.0471384 + 0.0902799j]
     assert resumed.reflected.spectrum([5e11, 1e12, 1.5e12]) / ps == pytest.approx(then, abs=1e-5)
     assert resumed["probe"]["Ex"] == pytest.approx(unbroken["probe"]["Ex"], abs=1e-4)
-
-
-def read_chunks(path):
-    """The bytes before a checkpoint's chunks, and each one's name, first index and values."""
-    data = path.read_bytes()
-    at = data.index(b"THZRSRUN") + 16
-    head, chunks = data[:at], []
-    while at < len(data):
-        length, axes, width, count = struct.unpack_from("<BBBI", data, at)
-        name, *start, values, _ = struct.unpack_from(
-            layout := f"<{length}s{axes}Q{count * width}sI", data, at + 7
-        )
-        chunks.append((name.decode(), start, np.frombuffer(values, f"<f{width}")))
-        at += 7 + struct.calcsize(layout)
-    return head, chunks[:-1]
-
-
-def write_chunks(path, head, chunks):
-    for name, start, values in [*chunks, ("end", [0], np.array([float(len(chunks))]))]:
-        sizes = (len(name), len(start), values.itemsize, values.size)
-        data = struct.pack(f"<BBBI{len(name)}s{len(start)}Q", *sizes, name.encode(), *start)
-        data += values.tobytes()
-        head += data + struct.pack("<I", zlib.crc32(data))
-    path.write_bytes(head)
 
 
 def test_a_checkpoint_holds_the_field_at_the_grids_nodes(path):

@@ -98,6 +98,9 @@ def values():
     alone = tz.Scene(tz.Stack([]), **box, inclusions=shapes[1:2])
     sections = tz.CrossSections(1 * THz, angles=[0, 1])
     scattered = tz.Simulation(alone, wave, monitors={"s": sections}, **grid).run()["s"]
+    grating = tz.Scene(stack, **box, inclusions=shapes[1:2], periodic="x")
+    grating_orders = tz.DiffractionOrders(1 * THz)
+    diffracted = tz.Simulation(grating, wave, monitors={"o": grating_orders}, **grid).run()["o"]
     spectrum = tz.Spectrum(f, wet.index(f).real, wet.index(f).imag)
     orders = tz.compare_orders(spectrum, 2, bounds="wide")
 
@@ -123,6 +126,7 @@ def values():
         *(simulation, simulation.plan(), result, *result.monitors.values()),
         *(cut_short.response(f), cut_short),
         tz.AbsorbedPower(1 * THz, y=(0, 20 * um)),
+        *(grating_orders, diffracted),
         *(sections, scattered, tz.Receiver(mode="transmission", aim=(0, 10 * um))),
         *(orders, orders.best, orders.best.parameters["eps_inf"]),
         tz.Measurement("m", trace, trace, 20 * um, {"operator": "A"}),

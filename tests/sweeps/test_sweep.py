@@ -27,9 +27,9 @@ def started(monkeypatch):
     """The threads that were given to each run in this process."""
     given, start = [], _running.start
 
-    def counted(simulation, threads, precision):
+    def counted(simulation, threads, *others):
         given.append(threads)
-        return start(simulation, threads, precision)
+        return start(simulation, threads, *others)
 
     monkeypatch.setattr(_running, "start", counted)
     return given

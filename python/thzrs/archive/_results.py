@@ -18,6 +18,8 @@ from thzrs.fdtd import (
     CrossSections,
     Current,
     Data,
+    DiffractionData,
+    DiffractionOrders,
     FieldMap,
     FieldMapData,
     Flux,
@@ -52,6 +54,7 @@ _RECORDS = {
     Flux: FluxData,
     AbsorbedPower: FluxData,
     CrossSections: CrossSectionData,
+    DiffractionOrders: DiffractionData,
 }
 
 
@@ -115,7 +118,7 @@ def rebuild_result(tree: Tree) -> Result:
 def _data(monitor: Monitor, tree: Tree, is_3d: bool) -> Data:
     kind = next(data for cls, data in _RECORDS.items() if isinstance(monitor, cls))
     parts: dict[str, Any] = _arrays(tree, layouts(kind, is_3d), optional=FIELDS)
-    if kind not in (FluxData, CrossSectionData):
+    if kind not in (FluxData, CrossSectionData, DiffractionData):
         # The solver's order. Outside 3-D the field out of the plane comes first.
         present = [name for name in FIELDS if name in parts]
         present.sort(key=lambda name: not is_3d and name[1] != "z")

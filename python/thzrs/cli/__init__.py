@@ -11,7 +11,7 @@ from typing import Any, TextIO
 
 from thzrs import __version__
 from thzrs.base import formats
-from thzrs.cli import _example, _extract, _fit, _map, _scan, _simulate
+from thzrs.cli import _example, _extract, _fit, _launcher, _map, _scan, _simulate
 from thzrs.errors import DivergenceError
 
 __all__ = ["main"]
@@ -44,6 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("\nInterrupted.", file=sys.stderr)
         return _INTERRUPTED
+    except _launcher.ReportedElsewhereError:
+        return 0
     except BrokenPipeError:
         # The reader has left. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

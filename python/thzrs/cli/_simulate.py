@@ -1,13 +1,14 @@
 """Run a scenario, and write its results as pictures and tables."""
 
 import argparse
+from pathlib import Path
 
 from thzrs.archive import save
 from thzrs.base import checks, formats, prepare_folder
-from thzrs.cli import _running
+from thzrs.cli import _launcher, _running
 from thzrs.cli._running import line
 from thzrs.errors import InputError, ThzrsWarning
-from thzrs.fdtd import Current, Result
+from thzrs.fdtd import Current, Result, Simulation, together
 from thzrs.report import Comparison, compare, write_pictures, write_tables, write_volumes
 from thzrs.scenario import read_whole_scenario
 
@@ -21,12 +22,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="keep the run's state here, so that the same command carries on after a stop",
     )
+    parser.add_argument(
+        "--no-mirrors",
+        action="store_true",
+        help="step the whole grid, even if the scene and the source are symmetric",
+    )
+    parser.add_argument(
+        "--alone",
+        action="store_true",
+        help="under mpiexec or srun, do not share the grid with the other processes",
+    )
 
 
-def run(arguments: argparse.Namespace) -> None:
-    file, folder = _running.paths(arguments)
+def _read(file: Path) -> Simulation:
     scenario = read_whole_scenario(file)
-    simulation, precision = scenario.simulation, arguments.precision
+    simulation = scenario.simulation
     if isinstance(simulation.source, Current) and not simulation.monitors:
         raise InputError(
             f"{file}: A line source with no monitor records nothing. Add a probe or snapshots, "
@@ -37,13 +47,32 @@ def run(arguments: argparse.Namespace) -> None:
             "This is one run, at the beam's own focus. For the [scan], use: thzrs scan",
             ThzrsWarning,
         )
-    plan = simulation.plan(precision=precision)
-    prepare_folder(folder)
+    return simulation
 
-    _running.print_plan(plan, precision)
-    result = simulation.run(
-        threads=arguments.threads, precision=precision, checkpoint=arguments.checkpoint
-    )
+
+def run(arguments: argparse.Namespace) -> None:
+    with _launcher.world(alone=arguments.alone) as comm:
+        with together(comm) as ranks:
+            file, folder = _running.paths(arguments)
+            simulation = _read(file)
+            plan = simulation.plan(precision=arguments.precision)
+            if ranks is None or ranks.rank == 0:
+                prepare_folder(folder)
+                _running.print_plan(plan, arguments.precision)
+            if ranks is not None and ranks.rank == 0:
+                line("Ranks", f"{ranks.size}, which share the grid")
+        result = simulation.run(
+            threads=arguments.threads,
+            precision=arguments.precision,
+            checkpoint=arguments.checkpoint,
+            mirrors=not arguments.no_mirrors,
+            comm=comm,
+        )
+    if result is not None:
+        _write(result, folder)
+
+
+def _write(result: Result, folder: Path) -> None:
     save(result, folder / _RESULT)  # first, so that no later failure costs the run
     _print_speed(result)
     comparison = compare(result)

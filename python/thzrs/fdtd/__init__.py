@@ -1,6 +1,14 @@
 """Time-domain simulation: a `Stack` in one dimension, and a `Scene` in two."""
 
-from thzrs.fdtd._data import CrossSectionData, Data, FieldMapData, FluxData, ProbeData, SnapshotData
+from thzrs.fdtd._data import (
+    CrossSectionData,
+    Data,
+    DiffractionData,
+    FieldMapData,
+    FluxData,
+    ProbeData,
+    SnapshotData,
+)
 from thzrs.fdtd._description import (
     KINDS,
     ByLabel,
@@ -29,6 +37,7 @@ from thzrs.fdtd._labelled import (
 from thzrs.fdtd._monitors import (
     AbsorbedPower,
     CrossSections,
+    DiffractionOrders,
     FieldMap,
     Flux,
     Monitor,
@@ -36,6 +45,7 @@ from thzrs.fdtd._monitors import (
     Snapshots,
 )
 from thzrs.fdtd._phantom import breast_phantom
+from thzrs.fdtd._ranks import together
 from thzrs.fdtd._receiver import Receiver
 from thzrs.fdtd._result import Result
 from thzrs.fdtd._running import TICK, address_space, is_single, shows_bar, thread_count
@@ -65,6 +75,8 @@ __all__ = [
     "Current",
     "Cylinder",
     "Data",
+    "DiffractionData",
+    "DiffractionOrders",
     "Dipole",
     "Ellipse",
     "Ellipsoid",
@@ -122,4 +134,5 @@ __all__ = [
     "plain",
     "shows_bar",
     "thread_count",
+    "together",
 ]

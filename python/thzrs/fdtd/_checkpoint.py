@@ -15,6 +15,7 @@ from thzrs.base import atomic, checks
 from thzrs.errors import InputError, ThzrsWarning
 from thzrs.fdtd import _running
 from thzrs.fdtd._description import describe, fingerprint
+from thzrs.fdtd._ranks import Ranks
 from thzrs.fdtd._versions import format_version
 
 # Version 3 is written only for a simulation that a reader of version 2 could not describe.
@@ -25,9 +26,14 @@ _START_AGAIN = "Give another path, or delete the file to start again."
 
 
 class Checkpoint:
-    """The checkpoint file of one run. A file that belongs to anything else is never touched."""
+    """The checkpoint file of one run. A file that belongs to anything else is never touched.
 
-    def __init__(self, path: object, simulation: object, precision: str) -> None:
+    Of several ranks, only rank 0 opens it, so their machines need not share a disk.
+    """
+
+    def __init__(
+        self, path: object, simulation: object, precision: str, ranks: Ranks | None = None
+    ) -> None:
         _running.is_single(precision)
         self._path = checks.as_path(path, "checkpoint")
         self._fingerprint = fingerprint(simulation, precision)
@@ -35,41 +41,50 @@ class Checkpoint:
         self._offset = 0
         self._failed = False
         self.earlier_time = 0.0
-        if self._path.exists():
-            self._read_header()
-        atomic.prepare_folder(self._path.resolve().parent)
+        self._ranks, self._is_root = ranks, ranks is None or ranks.rank == 0
+        if self._is_root:
+            if self._path.exists():
+                self._read_header()
+            atomic.prepare_folder(self._path.resolve().parent)
 
     def complete(
         self, run: _native.Run, progress: bool | None, interval: float, began: float
     ) -> None:
         """Take the steps that are left, and write the state every `interval` seconds."""
-        if self._offset:
+        if self._root_says(self._offset > 0):
             try:
-                run.restore(self._path, self._offset)
+                run.restore(self._path if self._is_root else None, self._offset)
             except InputError as error:
                 raise InputError(f"{self._path}: {error}") from None
         written = time.perf_counter()
 
         def write_if_due() -> None:
             nonlocal written
-            if time.perf_counter() - written >= interval:
+            if self._root_says(time.perf_counter() - written >= interval):
                 self.write(run, time.perf_counter() - began)
                 written = time.perf_counter()
 
         _running.complete(run, progress, write_if_due, min(interval, _running.TICK))
 
     def write(self, run: _native.Run, seconds: float) -> None:
+        if not self._is_root:
+            run.checkpoint(None)
+            return
         header = {
             "version": self._version,
             "fingerprint": self._fingerprint,
             "seconds": seconds,
             "thzrs_version": _native.__version__,
         }
+        collected = False
         try:
             with atomic.replacing(self._path) as draft:
                 draft.write_bytes(_SIGNATURE + json.dumps(header).encode() + b"\n")
+                collected = True
                 run.checkpoint(draft)
         except OSError as error:
+            if not collected and self._ranks is not None:
+                run.checkpoint(None)  # the other ranks are waiting to send theirs
             # A full disk is no reason to throw away the run itself.
             if not self._failed:
                 checks.warn(
@@ -82,6 +97,9 @@ class Checkpoint:
     def discard(self) -> None:
         with contextlib.suppress(OSError):
             self._path.resolve().unlink()
+
+    def _root_says(self, answer: bool) -> bool:
+        return answer if self._ranks is None else self._ranks.from_root(answer)
 
     def _read_header(self) -> None:
         if not self._path.is_file():

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from thzrs.base import Complexes, Pair, Reals, Triple, appears_in_pickles, checks, formats
+from thzrs.base import Complexes, Pair, Reals, Triple, appears_in_pickles, assign, checks, formats
 from thzrs.errors import InputError, ThzrsWarning
 from thzrs.signals import Trace
 
@@ -161,4 +162,41 @@ class CrossSectionData:
         return f"<CrossSectionData at {size}>"
 
 
-Data = ProbeData | SnapshotData | FieldMapData | FluxData | CrossSectionData
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class DiffractionData:
+    """The share of the incident power in each diffraction order of a periodic scene.
+
+    Attributes
+    ----------
+    order_x, order_z
+        The orders, from −m to m, that travel at the highest frequency. Positive ones go toward +x
+        and +z. A 2-D scene has no `order_z`.
+    reflectance
+        What goes back into the ambient, indexed by `frequency`, `order_z` (in 3-D) and `order_x`.
+    transmittance
+        What passes the last interface and every inclusion, or else the bottom of the scene.
+    """
+
+    frequency: Reals
+    order_x: NDArray[np.int64]
+    order_z: NDArray[np.int64] | None = None
+    reflectance: Reals
+    transmittance: Reals
+
+    def __post_init__(self) -> None:
+        for name, orders in {"order_x": self.order_x, "order_z": self.order_z}.items():
+            assign(self, **{name: None if orders is None else np.asarray(orders, np.int64)})
+
+    @property
+    def absorptance(self) -> Reals:
+        """What no order carries away, at each `frequency`."""
+        carried = (self.reflectance + self.transmittance).reshape(self.frequency.size, -1)
+        left: Reals = 1 - carried.sum(axis=1)
+        return left
+
+    def __repr__(self) -> str:
+        orders = self.reflectance[0].size
+        return f"<DiffractionData of {orders} orders at {self.frequency.size} frequencies>"
+
+
+Data = ProbeData | SnapshotData | FieldMapData | FluxData | CrossSectionData | DiffractionData

@@ -14,7 +14,15 @@ import numpy as np
 
 from thzrs.fdtd._height_map import HeightMap
 from thzrs.fdtd._image import LabelImage, LabelVolume
-from thzrs.fdtd._monitors import AbsorbedPower, CrossSections, FieldMap, Flux, Probe, Snapshots
+from thzrs.fdtd._monitors import (
+    AbsorbedPower,
+    CrossSections,
+    DiffractionOrders,
+    FieldMap,
+    Flux,
+    Probe,
+    Snapshots,
+)
 from thzrs.fdtd._receiver import Receiver
 from thzrs.fdtd._scene import Scene
 from thzrs.fdtd._shapes import Circle, Ellipse, Polygon, Rectangle, Surface
@@ -63,7 +71,15 @@ _SHAPES = ("circle", "ellipse", "rectangle", "polygon", "surface", "label_image"
 _SOLIDS = ("sphere", "ellipsoid", "box", "cylinder", "height_map", "label_volume")
 _INCLUSION = One(_SHAPES + _SOLIDS)
 _LABELS, _BY_LABEL = Numbers("1", whole=True), ByLabel(One(("debye", "medium", "nothing")))
-_MONITORS = ("probe", "snapshots", "field_map", "flux", "absorbed_power", "cross_sections")
+_MONITORS = (
+    "probe",
+    "snapshots",
+    "field_map",
+    "flux",
+    "absorbed_power",
+    "cross_sections",
+    "diffraction_orders",
+)
 
 
 def _kind(cls: type | None, /, **fields: Field) -> tuple[type | None, dict[str, Field]]:
@@ -120,7 +136,15 @@ KINDS = {
     "cylinder": _kind(Cylinder, material=_MATERIAL, center=_M, radius=_M, length=_M, axis=_PURE),
     "height_map": _kind(HeightMap, material=_MATERIAL, x=_M, y=_M, z=_M, bottom=_M),
     "label_volume": _kind(LabelVolume, labels=_LABELS, materials=_BY_LABEL, x=_M, y=_M, z=_M),
-    "scene": _kind(Scene, stack=One(("stack",)), x=_M, y=_M, z=_M, inclusions=Several(_INCLUSION)),
+    "scene": _kind(
+        Scene,
+        stack=One(("stack",)),
+        x=_M,
+        y=_M,
+        z=_M,
+        inclusions=Several(_INCLUSION),
+        periodic=None,
+    ),
     "plane_wave": _kind(PlaneWave, pulse=_PULSE, angle=_RAD, polarization=None),
     "gaussian_beam": _kind(
         GaussianBeam,
@@ -142,6 +166,7 @@ KINDS = {
     "snapshots": _kind(Snapshots, times=_S, every=None, fields=Several(None), x=_M, y=_M, z=_M),
     "field_map": _kind(FieldMap, frequencies=_HZ, x=_M, y=_M, z=_M, every=None, scattered=None),
     "cross_sections": _kind(CrossSections, frequencies=_HZ, angles=_RAD, azimuths=_RAD),
+    "diffraction_orders": _kind(DiffractionOrders, frequencies=_HZ),
     "flux": _kind(Flux, frequencies=_HZ, x=_M, y=_M, z=_M),
     "absorbed_power": _kind(AbsorbedPower, frequencies=_HZ, x=_M, y=_M, z=_M),
     # Its class is not named, since that module imports this one.

@@ -4,7 +4,14 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from thzrs._native import __version__
-from thzrs.fdtd._data import CrossSectionData, FieldMapData, FluxData, ProbeData, SnapshotData
+from thzrs.fdtd._data import (
+    CrossSectionData,
+    DiffractionData,
+    FieldMapData,
+    FluxData,
+    ProbeData,
+    SnapshotData,
+)
 from thzrs.fdtd._tree import Quantity
 
 if TYPE_CHECKING:
@@ -30,6 +37,7 @@ UNITS = {
     "angle": "rad",
     "azimuth": "rad",
     "far_field": "m^0.5",
+    **dict.fromkeys(("order_x", "order_z", "reflectance", "transmittance"), "1"),
 }
 _UNITS_IN_3D = {"power": "W", "scattering": "m^2", "absorption": "m^2", "far_field": "m"}
 # The last axis of a vector. It is x, y and z, and has no array of its own.
@@ -47,12 +55,14 @@ def layouts(kind: type, is_3d: bool) -> dict[str, Layout]:
     """The axes of a kind of recording, and then every array that it may hold."""
     nodes = ("z", "y", "x") if is_3d else ("y", "x")
     far = ("azimuth", "angle", COMPONENT) if is_3d else ("angle",)
+    orders = ("order_z", "order_x") if is_3d else ("order_x",)
     spectrum = ("frequency",)
     arrays: dict[type, Mapping[str, tuple[str, ...]]] = {
         ProbeData: dict.fromkeys(FIELDS, ("time",)),
         SnapshotData: dict.fromkeys(FIELDS, ("time", *nodes)),
         FieldMapData: dict.fromkeys((*FIELDS, "absorbed"), (*spectrum, *nodes)),
         FluxData: {"power": spectrum},
+        DiffractionData: dict.fromkeys(("reflectance", "transmittance"), (*spectrum, *orders)),
         CrossSectionData: {
             "scattering": spectrum,
             "absorption": spectrum,

@@ -11,7 +11,14 @@ from numpy.typing import ArrayLike
 from thzrs import _native
 from thzrs.base import Pair, Triple, assign, checks, coordinates, formats
 from thzrs.errors import InputError
-from thzrs.fdtd._data import CrossSectionData, FieldMapData, FluxData, ProbeData, SnapshotData
+from thzrs.fdtd._data import (
+    CrossSectionData,
+    DiffractionData,
+    FieldMapData,
+    FluxData,
+    ProbeData,
+    SnapshotData,
+)
 
 MAX_TIMES = 100_000
 MAX_FREQUENCIES = 10_000
@@ -290,4 +297,29 @@ class CrossSections:
         return CrossSectionData(far_field=raw.pop("far_field").reshape(shape), **raw)
 
 
-Monitor = Probe | Snapshots | FieldMap | Flux | AbsorbedPower | CrossSections
+@dataclass(frozen=True, init=False)
+class DiffractionOrders:
+    """Records the share of a plane wave's power that goes into each diffraction order.
+
+    The scene must be periodic along x, and in 3-D along z too. `frequencies` are in Hz, within
+    the pulse's band.
+    """
+
+    frequencies: tuple[float, ...]
+
+    def __init__(self, frequencies: ArrayLike) -> None:
+        assign(self, frequencies=_frequencies(frequencies))
+
+    def _build(self) -> _native.Monitor:
+        return _native.Monitor.diffraction_orders(self.frequencies)
+
+    def _data(self, raw: dict[str, Any]) -> DiffractionData:
+        raw["order_z"] = raw["order_z"] or None
+        shape = [
+            len(raw[axis]) for axis in ("frequency", "order_z", "order_x") if raw[axis] is not None
+        ]
+        powers = {name: raw.pop(name).reshape(shape) for name in ("reflectance", "transmittance")}
+        return DiffractionData(**powers, **raw)
+
+
+Monitor = Probe | Snapshots | FieldMap | Flux | AbsorbedPower | CrossSections | DiffractionOrders

@@ -8,6 +8,7 @@ from pathlib import Path
 from thzrs import _native
 from thzrs.base import checks, formats
 from thzrs.errors import InputError
+from thzrs.fdtd._ranks import Ranks
 
 _MAX_THREADS = 1024
 # The seconds in a slice of a run that is being watched.
@@ -44,8 +45,15 @@ def shows_bar(progress: bool | None) -> bool:
     return sys.stderr is not None and (sys.stderr.isatty() if progress is None else bool(progress))
 
 
-def start(simulation: _native.Simulation, threads: int | None, precision: str) -> _native.Run:
-    return _native.Run(simulation, thread_count(threads), is_single(precision), address_space())
+def start(
+    simulation: _native.Simulation,
+    threads: int | None,
+    precision: str,
+    mirrors: bool = True,
+    ranks: Ranks | None = None,
+) -> _native.Run:
+    count, single = thread_count(threads), is_single(precision)
+    return _native.Run(simulation, count, single, address_space(), mirrors=mirrors, ranks=ranks)
 
 
 def complete(

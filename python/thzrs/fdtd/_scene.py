@@ -31,6 +31,10 @@ class Scene:
 
     Each inclusion is laid over the stack and the inclusions before it. The absorbing boundary
     lies outside the extent, and whatever touches an edge carries on straight through it.
+
+    With `periodic` ("x", "z" or "xz") the extent is one period along those axes, and the scene
+    repeats without end. A shape that sticks out at one end comes back in at the other, unless it
+    reaches both ends: then it is cut off there. The cells are made to divide the period.
     """
 
     stack: Stack
@@ -38,6 +42,7 @@ class Scene:
     y: Pair
     inclusions: tuple[Inclusion, ...]
     z: Pair | None = None
+    periodic: str | None = None
 
     def __init__(
         self,
@@ -47,6 +52,7 @@ class Scene:
         y: Pair,
         z: Pair | None = None,
         inclusions: Iterable[Inclusion] = (),
+        periodic: str | None = None,
     ) -> None:
         if not isinstance(inclusions, Iterable):
             raise InputError(
@@ -78,6 +84,7 @@ class Scene:
             y=coordinates.span("y", y),
             z=None if z is None else coordinates.span("z", z),
             inclusions=shapes,
+            periodic=_periodic(periodic, z is not None),
         )
 
     def _included_materials(self) -> list[Medium]:
@@ -109,6 +116,21 @@ class Scene:
             block = np.ix_(*near[::-1])
             found[block] = np.where(labels < 0, found[block], table[labels])
         return palette, found
+
+
+def _periodic(axes: object, has_z: bool) -> str | None:
+    if axes is None:
+        return None
+    if not isinstance(axes, str) or axes not in ("x", "z", "xz", "zx"):
+        raise InputError(
+            f"periodic = {formats.brief(axes)} is not known. Give the axes along the surface that "
+            "repeat: 'x', 'z' or 'xz'."
+        )
+    if "z" in axes and not has_z:
+        raise InputError(
+            f"periodic = {axes!r} needs a range of z. Give the scene one, or write periodic='x'."
+        )
+    return "".join(sorted(axes))
 
 
 def _materials(shape: Inclusion) -> list[Medium]:

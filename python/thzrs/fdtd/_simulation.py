@@ -5,19 +5,24 @@ import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 from thzrs import _native
 from thzrs.base import FrozenMap, Pair, assign, checks, formats
 from thzrs.errors import AccuracyWarning, InputError
 from thzrs.fdtd import _running
 from thzrs.fdtd._checkpoint import Checkpoint
+from thzrs.fdtd._description import fingerprint
 from thzrs.fdtd._monitors import Monitor
+from thzrs.fdtd._ranks import Ranks, together
 from thzrs.fdtd._result import Result
 from thzrs.fdtd._scene import Scene
 from thzrs.fdtd._sources import Source
 from thzrs.signals import Trace
 from thzrs.stack import Stack, strong_band
+
+if TYPE_CHECKING:
+    from mpi4py.MPI import Intracomm
 
 MAX_MONITORS = 10_000
 _MAX_COUNT = 1 << 30
@@ -36,7 +41,7 @@ class Plan:
     steps
         The steps in the duration, or None if the run ends by itself.
     memory
-        An estimate of the peak memory, in bytes.
+        An estimate of the peak memory of one process, in bytes. In 3-D it allows for mirrors.
     """
 
     dx: float
@@ -52,6 +57,15 @@ def _plan(values: tuple[float, float, bool, list[int], int | None, float]) -> Pl
     return Plan(dx=dx, dt=dt, graded=graded, shape=tuple(shape), steps=steps, memory=memory)
 
 
+class _RunOptions(TypedDict, total=False):
+    threads: int | None
+    precision: str
+    progress: bool | None
+    checkpoint: str | os.PathLike[str] | None
+    checkpoint_interval: float
+    mirrors: bool
+
+
 @dataclass(frozen=True, init=False)
 class Simulation:
     """A time-domain simulation: of a `Stack` in one dimension, or of a `Scene` in two or three.
@@ -60,7 +74,8 @@ class Simulation:
     ----------
     dx
         The cell size (m). The default resolves the densest material across the pulse's band,
-        and keeps the grid's error in the response of the layers and the shapes small.
+        and keeps the grid's error in the response of the layers and the shapes small. In a
+        periodic scene it shrinks, if need be, until it divides the period.
     dt
         The time step (s). The default is just under the stability limit.
     duration
@@ -129,6 +144,11 @@ class Simulation:
         """The grid, steps and memory that a run would take. Nothing is allocated."""
         return _plan(self._build().plan(_running.is_single(precision)))
 
+    @overload
+    def run(self, *, comm: None = None, **options: Unpack[_RunOptions]) -> Result: ...
+    @overload
+    def run(self, *, comm: "Intracomm", **options: Unpack[_RunOptions]) -> Result | None: ...
+
     def run(
         self,
         *,
@@ -137,7 +157,9 @@ class Simulation:
         progress: bool | None = None,
         checkpoint: str | os.PathLike[str] | None = None,
         checkpoint_interval: float = 600.0,
-    ) -> Result:
+        mirrors: bool = True,
+        comm: "Intracomm | None" = None,
+    ) -> Result | None:
         """Run it. Ctrl-C stops it, and other Python threads carry on meanwhile.
 
         Parameters
@@ -153,23 +175,51 @@ class Simulation:
             same call carries on from there, to the same bits as an unbroken run.
         checkpoint_interval
             The seconds of running between one checkpoint and the next.
+        mirrors
+            Whether to step only a half or a quarter of the grid, if the scene and the source are
+            their own images in a plane through the scene's middle. The results are those of the
+            whole scene, to rounding. A run that is resumed keeps the choice that it began with.
+        comm
+            An mpi4py communicator over whose ranks the grid is split. Each of them must make this
+            call. Rank 0 gets the result, with the bits of one process's, and the others get None.
+            Rank 0 alone reads and writes the checkpoint. If one rank fails, all of them raise.
         """
         began = time.perf_counter()
-        interval = checks.non_negative("checkpoint_interval", checkpoint_interval)
-        kept = None if checkpoint is None else Checkpoint(checkpoint, self, precision)
-        run = _running.start(self._build(), threads, precision)
-        self._warn_outside_bands()
-        if kept is None:
-            _running.complete(run, progress)
-        else:
-            began -= kept.earlier_time
-            kept.complete(run, progress, interval, began)
-        result = self._result(run.finish(), precision, began)
+        with together(comm) as ranks:
+            interval = checks.non_negative("checkpoint_interval", checkpoint_interval)
+            mirrors = checks.instance("mirrors", mirrors, bool)
+            if ranks is not None:
+                self._check_alike(ranks, precision, mirrors, checkpoint is None)
+            is_root = ranks is None or ranks.rank == 0
+            progress = progress if is_root else False
+            kept = None if checkpoint is None else Checkpoint(checkpoint, self, precision, ranks)
+            run = _running.start(self._build(), threads, precision, mirrors, ranks)
+            if is_root:
+                self._warn_outside_bands()
+            if kept is None:
+                _running.complete(run, progress)
+            else:
+                began -= kept.earlier_time
+                kept.complete(run, progress, interval, began)
+            raw = run.finish()
+        if raw is None:
+            return None
+        result = self._result(raw, precision, began)
         for message in result.warnings:
             checks.warn(message, AccuracyWarning)
         if kept is not None:
             kept.discard()
         return result
+
+    def _check_alike(self, ranks: Ranks, precision: str, *choices: bool) -> None:
+        _running.is_single(precision)
+        own = (fingerprint(self, precision), *choices, _native.__version__)
+        if own != ranks.from_root(own):
+            raise InputError(
+                "This rank's simulation, precision, mirrors, checkpoint or version of thzrs is not "
+                "that of rank 0. Give every rank the same, and seed whatever is random. For "
+                "different simulations, leave comm out or use a sweep."
+            )
 
     def _run_quietly(
         self, threads: int, precision: str, between: Callable[[], None] | None
@@ -178,7 +228,9 @@ class Simulation:
         began = time.perf_counter()
         run = _running.start(self._build(), threads, precision)
         _running.complete(run, False, between)
-        return self._result(run.finish(), precision, began)
+        raw = run.finish()
+        assert raw is not None
+        return self._result(raw, precision, began)
 
     @property
     def _stack(self) -> Stack:
@@ -192,7 +244,8 @@ class Simulation:
         stack, scene = self._stack, None
         if isinstance(self.structure, Scene):
             inclusions = [shape._build() for shape in self.structure.inclusions]
-            scene = (self.structure.x, self.structure.y, self.structure.z, inclusions)
+            extent = (self.structure.x, self.structure.y, self.structure.z)
+            scene = (*extent, inclusions, self.structure.periodic or "")
         layers = [(layer.material._native, layer.thickness) for layer in stack.layers]
         media = (stack.ambient._native, layers, stack.backing._native)
         monitors = [monitor._build() for monitor in self.monitors.values()]
@@ -250,6 +303,7 @@ def _monitors(monitors: object) -> FrozenMap[str, Monitor]:
         if not isinstance(monitor, Monitor):
             raise InputError(
                 f"monitors[{name!r}] is {formats.brief(monitor)}, which is no monitor. "
-                "Use a Probe, Snapshots, FieldMap, Flux, AbsorbedPower or CrossSections."
+                "Use a Probe, Snapshots, FieldMap, Flux, AbsorbedPower, CrossSections or "
+                "DiffractionOrders."
             )
     return FrozenMap(monitors)

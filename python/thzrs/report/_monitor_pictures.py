@@ -12,6 +12,7 @@ from thzrs import plot
 from thzrs.base import Reals, formats
 from thzrs.fdtd import (
     CrossSectionData,
+    DiffractionData,
     Dipole,
     FieldMapData,
     Flux,
@@ -54,6 +55,8 @@ def monitor_figures(result: Result) -> Iterator[tuple[str, Figure]]:
                 for suffix, cut in _cuts(data, data[field]):
                     figure = _frames(result, name, field, cut)
                     yield f"snapshots-{stem}{f'.{field}' if k else ''}{suffix}.png", figure
+        elif isinstance(data, DiffractionData):
+            yield f"orders-{stem}.png", _orders(data)
         elif isinstance(data, CrossSectionData):
             yield f"cross-sections-{stem}.png", _cross_sections(data)
 
@@ -123,6 +126,19 @@ def _powers(result: Result, powers: dict[str, FluxData]) -> Figure:
         curves[literal(name) + remark] = (data.frequency, data.power)
     ax = figure.add_subplot(title="Power for a source of unit amplitude")
     _spectra(ax, curves, "Power (W)" if result.simulation._is_3d else "Power (W per metre along z)")
+    return figure
+
+
+def _orders(data: DiffractionData) -> Figure:
+    figure, curves = blank_figure((7, 4)), {}
+    for name, powers in {"Reflected": data.reflectance, "Transmitted": data.transmittance}.items():
+        powers = powers.reshape(data.frequency.size, -1)
+        zeroth = powers[:, powers.shape[1] // 2]
+        curves[f"{name}, zeroth order"] = (data.frequency, zeroth)
+        if powers.shape[1] > 1:
+            curves[f"{name}, other orders"] = (data.frequency, powers.sum(axis=1) - zeroth)
+    curves["Absorbed"] = (data.frequency, data.absorptance)
+    _spectra(figure.add_subplot(title="Diffraction orders"), curves, "Share of the incident power")
     return figure
 
 

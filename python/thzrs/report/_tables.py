@@ -7,7 +7,7 @@ import numpy as np
 
 from thzrs.base import Reals
 from thzrs.errors import AccuracyWarning
-from thzrs.fdtd import CrossSectionData, Flux, FluxData, ProbeData, Result
+from thzrs.fdtd import CrossSectionData, DiffractionData, Flux, FluxData, ProbeData, Result
 from thzrs.io import write_columns
 from thzrs.plot import field_label
 from thzrs.report._comparison import Comparison
@@ -35,6 +35,8 @@ def write_tables(folder: Path, result: Result, comparison: Comparison | None) ->
             kind = "flux" if isinstance(result.simulation.monitors[name], Flux) else "absorbed"
             columns = {"frequency (THz)": data.frequency / THz, f"power ({power})": data.power}
             tables[f"{kind}-{stem}.csv"] = columns
+        elif isinstance(data, DiffractionData):
+            tables[f"orders-{stem}.csv"] = _orders(data)
         elif isinstance(data, CrossSectionData):
             tables[f"cross-sections-{stem}.csv"] = {
                 "frequency (THz)": data.frequency / THz,
@@ -46,6 +48,15 @@ def write_tables(folder: Path, result: Result, comparison: Comparison | None) ->
     for name, columns in tables.items():
         write_columns(folder / name, columns)
     return list(tables)
+
+
+def _orders(data: DiffractionData) -> _Columns:
+    """A row for each frequency and order."""
+    along_z = {} if data.order_z is None else {"order along z": data.order_z}
+    axes = {"frequency (THz)": data.frequency / THz, **along_z, "order along x": data.order_x}
+    columns = dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij"), strict=True))
+    columns |= {"reflectance": data.reflectance, "transmittance": data.transmittance}
+    return {name: values.ravel() for name, values in columns.items()}
 
 
 def _far_field(data: CrossSectionData) -> _Columns:

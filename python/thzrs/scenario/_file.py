@@ -14,7 +14,7 @@ from thzrs.scenario._structure import read_structure
 
 # Version 2 added a material's `poles`, and version 3 a scene's `z` with all that needs it.
 VERSION = 3
-_SCENE_KEYS_OF_3 = ("z",)
+_SCENE_KEYS_OF_3 = ("z", "periodic")
 _MAX_BYTES = 4_000_000
 _TABLES = ("materials", "stack", "phantom", "scene", "source", "simulation", "monitors", "scan")
 

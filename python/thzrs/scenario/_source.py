@@ -9,6 +9,7 @@ from thzrs.base import Pair, formats
 from thzrs.fdtd import (
     AbsorbedPower,
     CrossSections,
+    DiffractionOrders,
     Dipole,
     FieldMap,
     Flux,
@@ -148,6 +149,12 @@ def _power(kind: type[Flux | AbsorbedPower], table: Section) -> Flux | AbsorbedP
     return kind(table.quantities("frequencies", FREQUENCY), **_region(table))
 
 
+def _diffraction_orders(table: Section) -> DiffractionOrders:
+    return DiffractionOrders(
+        table.allow("kind", "frequencies").quantities("frequencies", FREQUENCY)
+    )
+
+
 def _cross_sections(table: Section) -> CrossSections:
     table.allow("kind", "frequencies", "angles", "azimuths")
     lists = dict.fromkeys(("angles", "azimuths"), lambda key: table.quantities(key, ANGLE))
@@ -168,4 +175,5 @@ _MONITORS: dict[str, Callable[[Section], Monitor]] = {
     "flux": functools.partial(_power, Flux),
     "absorbed_power": functools.partial(_power, AbsorbedPower),
     "cross_sections": _cross_sections,
+    "diffraction_orders": _diffraction_orders,
 }

@@ -12,7 +12,7 @@ from thzrs.stack import Layer, Stack
 
 def read_structure(top: Section, materials: Materials) -> Stack | Scene:
     """What the top table describes: layers alone, or a scene."""
-    table = top.section("scene", optional=True).allow("x", "y", "z", "inclusions")
+    table = top.section("scene", optional=True).allow("x", "y", "z", "periodic", "inclusions")
     if top.one_of("stack", "phantom") == "phantom":
         base = _phantom(top.section("phantom"), table, materials)
     else:
@@ -24,7 +24,8 @@ def read_structure(top: Section, materials: Materials) -> Stack | Scene:
             base = Scene(stack, x=x, y=y, **_spans(table, "z"))
     shapes = [read_shape(shape, materials, base) for shape in table.sections("inclusions")]
     with table.blame():
-        return replace(base, inclusions=(*base.inclusions, *shapes))
+        periodic = table.options(periodic=table.text)
+        return replace(base, inclusions=(*base.inclusions, *shapes), **periodic)
 
 
 def _spans(table: Section, *axes: str) -> dict[str, Any]:

@@ -11,17 +11,28 @@ use pyo3::prelude::*;
 
 const POLL: Duration = Duration::from_millis(40);
 
-/// Handles signals until the sender of `finished` is dropped. If a handler raises, sets `cancel`.
-fn wait(py: Python, finished: mpsc::Receiver<()>, cancel: &AtomicBool) -> PyResult<()> {
-    let finished = Mutex::new(finished);
-    let still_running = || {
-        let waited = finished.lock().map(|receiver| receiver.recv_timeout(POLL));
-        matches!(waited, Ok(Err(mpsc::RecvTimeoutError::Timeout)))
+/// Handles signals until the sender of `errands` is dropped. `attend` gets each errand, and `None`
+/// whenever none has come for a while. If it or a handler raises, sets `cancel`.
+pub fn serve<E: Send>(
+    py: Python,
+    errands: mpsc::Receiver<E>,
+    cancel: &AtomicBool,
+    mut attend: impl FnMut(Option<E>) -> PyResult<()>,
+) -> PyResult<()> {
+    let errands = Mutex::new(errands);
+    let next = || match errands.lock().ok()?.recv_timeout(POLL) {
+        Err(mpsc::RecvTimeoutError::Disconnected) => None,
+        errand => Some(errand.ok()),
     };
-    while py.detach(still_running) {
-        py.check_signals().inspect_err(|_| cancel.store(true, Ordering::Relaxed))?;
+    while let Some(errand) = py.detach(next) {
+        let attended = py.check_signals().and_then(|()| attend(errand));
+        attended.inspect_err(|_| cancel.store(true, Ordering::Relaxed))?;
     }
     Ok(())
+}
+
+fn wait(py: Python, finished: mpsc::Receiver<()>, cancel: &AtomicBool) -> PyResult<()> {
+    serve(py, finished, cancel, |_| Ok(()))
 }
 
 fn announcing<T>(work: impl FnOnce() -> T) -> (impl FnOnce() -> T, mpsc::Receiver<()>) {
@@ -33,7 +44,7 @@ fn announcing<T>(work: impl FnOnce() -> T) -> (impl FnOnce() -> T, mpsc::Receive
     (work, finished)
 }
 
-fn unless_panicked<T>(outcome: thread::Result<T>) -> PyResult<T> {
+pub fn unless_panicked<T>(outcome: thread::Result<T>) -> PyResult<T> {
     let message = "thzrs failed internally. Please report it, with the call that caused it.";
     outcome.map_err(|_| PyRuntimeError::new_err(message))
 }

@@ -7,6 +7,7 @@ mod inversion;
 mod optics;
 mod output;
 mod pulse;
+mod ranks;
 mod run;
 
 #[pyo3::pymodule]

@@ -72,6 +72,17 @@ fn recording(py: Python, recording: Recording) -> PyResult<Bound<PyDict>> {
             dict.set_item("far_field", found.far_field.into_pyarray(py))?;
             Ok(dict)
         }
+        Recording::DiffractionOrders(found) => {
+            let real = [
+                ("frequency", found.frequency),
+                ("reflectance", found.reflectance),
+                ("transmittance", found.transmittance),
+            ];
+            let dict = arrays(py, real)?;
+            dict.set_item("order_x", found.order_x)?;
+            dict.set_item("order_z", found.order_z)?;
+            Ok(dict)
+        }
         _ => Ok(PyDict::new(py)),
     }
 }

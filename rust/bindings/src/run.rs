@@ -1,7 +1,7 @@
 //! A simulation under way.
 
 use std::fs::File;
-use std::io::{BufReader, BufWriter, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, BufWriter, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -14,12 +14,14 @@ use thzrs::Options;
 use crate::convert::{InputError, OrRaise, precision};
 use crate::describe::Simulation;
 use crate::interrupt::{Stoppable, abandonable, interruptible};
+use crate::ranks::Ranks;
 
 #[pyclass]
 pub struct Run {
     /// Gone once the run is finished.
     run: Option<thzrs::Run>,
     cancel: Arc<AtomicBool>,
+    ranks: Option<Ranks>,
 }
 
 impl Run {
@@ -29,7 +31,10 @@ impl Run {
         work: impl FnOnce(&mut thzrs::Run) -> thzrs::Result<T> + Send,
     ) -> PyResult<T> {
         let run = self.run.as_mut().ok_or_else(finished)?;
-        interruptible(py, &self.cancel, || work(run))?.or_raise()
+        match &self.ranks {
+            Some(ranks) => ranks.run(py, &self.cancel, || work(run))?.or_raise(),
+            None => interruptible(py, &self.cancel, || work(run))?.or_raise(),
+        }
     }
 }
 
@@ -40,7 +45,10 @@ fn finished() -> PyErr {
 #[pymethods]
 impl Run {
     #[new]
-    #[pyo3(signature = (simulation, threads, single, memory_limit, step_every_cell = false))]
+    #[pyo3(signature = (
+        simulation, threads, single, memory_limit, step_every_cell = false, mirrors = true, ranks = None
+    ))]
+    #[allow(clippy::too_many_arguments)]
     fn new(
         py: Python,
         simulation: &Simulation,
@@ -48,16 +56,25 @@ impl Run {
         single: bool,
         memory_limit: f64,
         step_every_cell: bool,
+        mirrors: bool,
+        ranks: Option<Bound<PyAny>>,
     ) -> PyResult<Self> {
         let cancel = Arc::new(AtomicBool::new(false));
         let options = (threads.into_iter().fold(Options::default(), Options::threads))
             .precision(precision(single))
             .memory_limit(memory_limit)
             .step_every_cell(step_every_cell)
+            .mirrors(mirrors)
             .cancel_on(Arc::clone(&cancel));
         let simulation = simulation.0.clone();
-        let run = abandonable(py, &cancel, move || simulation.start(&options))?.or_raise()?;
-        Ok(Self { run: Some(run), cancel })
+        let ranks = ranks.map(Ranks::new).transpose()?;
+        let run = if let Some(ranks) = &ranks {
+            let options = options.transport(ranks.relay.clone());
+            ranks.run(py, &cancel, || simulation.start(&options))?
+        } else {
+            abandonable(py, &cancel, move || simulation.start(&options))?
+        };
+        Ok(Self { run: Some(run.or_raise()?), cancel, ranks })
     }
 
     fn advance(&mut self, py: Python, seconds: f64) -> PyResult<(usize, usize, bool)> {
@@ -67,23 +84,39 @@ impl Run {
         })
     }
 
-    fn checkpoint(&mut self, py: Python, path: PathBuf) -> PyResult<()> {
-        let mut file = BufWriter::new(File::options().append(true).open(path)?);
+    fn checkpoint(&mut self, py: Python, path: Option<PathBuf>) -> PyResult<()> {
+        let mut file = match path.map(|path| File::options().append(true).open(path)) {
+            Some(Ok(file)) => BufWriter::new(file),
+            unopened => {
+                // The other ranks send their parts in any case.
+                self.with(py, |run| run.checkpoint(io::sink()))?;
+                return Ok(unopened.transpose().map(drop)?);
+            }
+        };
         let cancel = Arc::clone(&self.cancel);
         self.with(py, |run| run.checkpoint(Stoppable(&mut file, &cancel)))?;
         Ok(file.flush()?)
     }
 
-    fn restore(&mut self, py: Python, path: PathBuf, offset: u64) -> PyResult<()> {
+    fn restore(&mut self, py: Python, path: Option<PathBuf>, offset: u64) -> PyResult<()> {
+        let Some(path) = path else { return self.with(py, |run| run.restore(io::empty())) };
         let mut file = BufReader::new(File::open(path)?);
         file.seek(SeekFrom::Start(offset))?;
         let cancel = Arc::clone(&self.cancel);
         self.with(py, |run| run.restore(Stoppable(file, &cancel)))
     }
 
-    fn finish<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+    fn finish<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
         let run = self.run.take().ok_or_else(finished)?;
-        crate::output::output(py, abandonable(py, &self.cancel, || run.finish())?.or_raise()?)
+        let output = match &self.ranks {
+            Some(ranks) => ranks.run(py, &self.cancel, || run.finish_on_ranks())?,
+            None => abandonable(py, &self.cancel, || run.finish_on_ranks())?,
+        };
+        output.or_raise()?.map(|output| crate::output::output(py, output)).transpose()
+    }
+
+    fn halos(&self) -> PyResult<(usize, usize, usize, usize)> {
+        Ok(self.run.as_ref().ok_or_else(finished)?.halos().into())
     }
 }
 

@@ -38,6 +38,8 @@ mod tmm;
 mod engine;
 pub mod inversion;
 
+mod domain;
+
 mod discretize;
 
 mod monitors;
@@ -45,10 +47,11 @@ mod sources;
 
 mod run;
 
+pub use domain::Transport;
 pub use error::{Error, Result};
 pub use model::{Field, GaussianPulse, Inclusion, Medium, Monitor, Polarization, Pulse, Scene};
 pub use model::{Receiver, Simulation, Source, Stack, Structure, Waist};
-pub use monitors::{CrossSections, FieldMap, Flux, Recording, Snapshots, Trace};
+pub use monitors::{CrossSections, DiffractionOrders, FieldMap, Flux, Recording, Snapshots, Trace};
 pub use num_complex::Complex64;
 pub use precision::Precision;
 pub use run::{Options, Output, Plan, Run};

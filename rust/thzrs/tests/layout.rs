@@ -11,6 +11,7 @@ const ORDER: &[&[&str]] = &[
     &["model"],
     &["tmm"],
     &["inversion", "engine"],
+    &["domain"],
     &["discretize"],
     &["sources", "monitors"],
     &["run"],

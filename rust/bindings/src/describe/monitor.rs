@@ -55,6 +55,11 @@ impl Monitor {
         thzrs::Monitor::absorbed_power(&frequencies).map(Self).or_raise()
     }
 
+    #[staticmethod]
+    fn diffraction_orders(frequencies: Vec<f64>) -> PyResult<Self> {
+        thzrs::Monitor::diffraction_orders(&frequencies).map(Self).or_raise()
+    }
+
     fn scattered(&self) -> PyResult<Self> {
         self.0.clone().scattered().map(Self).or_raise()
     }

@@ -12,8 +12,8 @@ use crate::convert::{OrRaise, Pair, precision};
 use crate::interrupt::abandonable;
 use crate::output;
 
-/// The ranges of x, y and z, and the inclusions.
-type SceneSpec<'py> = (Pair, Pair, Option<Pair>, Vec<PyRef<'py, Inclusion>>);
+/// The ranges of x, y and z, the inclusions, and the names of the axes that repeat.
+type SceneSpec<'py> = (Pair, Pair, Option<Pair>, Vec<PyRef<'py, Inclusion>>, String);
 
 /// The attributes of the Python `Simulation` that carry over as they are.
 #[derive(FromPyObject)]
@@ -41,9 +41,10 @@ impl Simulation {
     ) -> PyResult<Self> {
         let stack = stack.build().or_raise()?;
         let structure: Structure = match scene {
-            Some((x, y, z, inclusions)) => {
+            Some((x, y, z, inclusions, periodic)) => {
                 let scene = Scene::new(stack, x, y).or_raise()?;
                 let scene = z.into_iter().try_fold(scene, Scene::z).or_raise()?;
+                let scene = scene.periodic(periodic.contains('x'), periodic.contains('z'));
                 inclusions.iter().fold(scene, |scene, next| scene.inclusion(next.0.clone())).into()
             }
             None => stack.into(),

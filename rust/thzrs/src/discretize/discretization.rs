@@ -1,19 +1,23 @@
 //! A simulation's grid and length, known before anything large is allocated.
 
-use super::doubts;
 use super::grid_error::plate_error;
 use super::resolution::{DOUBTFUL, Resolution};
 use super::sampling::Sampling;
 use super::yee_grid::{Axis, Grid, Margins, Ruler};
+use super::{doubts, periods};
 use crate::constants::LIGHT_SPEED;
+use crate::domain::{Fold, Mirror};
 use crate::error::{Error, Result, hertz, metres, seconds};
 use crate::model::{
-    Polarization, Scene, Simulation, SourceKind, check, last_snapshot, probe_depths,
+    LATERAL, Monitor, Polarization, Scene, Simulation, SourceKind, check, last_snapshot,
+    probe_depths,
 };
 use crate::tmm::normal_index;
 
 /// The most cells along an axis, and the most steps, that can be counted safely.
 const MOST: f64 = 1e9;
+/// The fewest cells along x for which a mirror makes a 2-D run much faster, and a 3-D one at all.
+const WORTH_A_MIRROR: [usize; 2] = [256, 48];
 
 /// Everything that is decided before set-up.
 pub(crate) struct Discretization {
@@ -24,6 +28,8 @@ pub(crate) struct Discretization {
     pub steps: Option<usize>,
     /// The steps that light takes to cross the grid.
     pub crossing: f64,
+    /// Those that the scene, the source and the grid all have, along x and z.
+    pub mirrors: [Option<Mirror>; 2],
 }
 
 fn axis(
@@ -44,6 +50,10 @@ fn axis(
         )));
     }
     let staggered = simulation.source.polarization == Polarization::Tm && name != "z";
+    let lateral = ["x", "z"].iter().position(|own| *own == name);
+    if lateral.zip(simulation.scene()).is_some_and(|(k, scene)| scene.periodic[LATERAL[k]]) {
+        return Ok(Axis::periodic(ruler, extent, staggered));
+    }
     // In three dimensions cells are dear, so an axis has only the margins that its source needs.
     // Rows come in blocks, and so do a plane wave's auxiliary grids along y.
     let margins = match (simulation.z(), simulation.source.kind, name) {
@@ -55,9 +65,16 @@ fn axis(
                 _ => 0,
             },
             multiple: if name == "x" { margins.multiple } else { 1 },
+            ..margins
         },
     };
-    Ok(Axis::new(ruler, extent, margins, simulation.pml_cells, staggered))
+    let axis = Axis::new(ruler, extent, margins, simulation.pml_cells, staggered);
+    let is_centred = |k: usize| match (margins.centred, simulation.z()) {
+        (Some(centred), _) => centred[k],
+        (None, Some(_)) => true,
+        (None, None) => axis.cells >= WORTH_A_MIRROR[0] && simulation.parity(0, dx).is_some(),
+    };
+    Ok(if lateral.is_some_and(is_centred) { axis.centred() } else { axis })
 }
 
 /// The depth to add below a scene, so that an evanescent wave dies before it comes back from the
@@ -80,9 +97,26 @@ fn evanescent_room(simulation: &Simulation, scene: &Scene) -> f64 {
 }
 
 impl Discretization {
+    /// The symmetries along the engine's rows and along z. `mirrors` says where one may be used.
+    pub fn folds(&self, mirrors: [bool; 2]) -> [Fold; 2] {
+        let Grid { x, y, z, .. } = &self.grid;
+        [(0, Some(x.as_ref().unwrap_or(y))), (1, z.as_ref())].map(|(k, axis)| {
+            axis.map_or(Fold::open(1), |axis| Fold {
+                cells: axis.cells,
+                period: axis.is_periodic.then(|| axis.total.clone()),
+                mirror: self.mirrors[k].filter(|_| mirrors[k]),
+            })
+        })
+    }
+
     /// What in a scene its grid leaves out or gets wrong.
     pub fn warnings(&self, simulation: &Simulation) -> Vec<String> {
-        doubts::warnings(simulation, &self.resolution)
+        let changed =
+            simulation.scene().and_then(|scene| periods::changed_period(scene, self.grid.dx));
+        let areas = simulation.monitors.iter().filter_map(Monitor::area);
+        let steady: Vec<f64> = areas.flat_map(|area| area.frequencies.iter().copied()).collect();
+        let of_periods = changed.into_iter().chain(periods::grazing_order(simulation, &steady));
+        doubts::warnings(simulation, &self.resolution).into_iter().chain(of_periods).collect()
     }
 
     /// Reasons to doubt r at some frequencies.
@@ -90,7 +124,8 @@ impl Discretization {
         let cut_off = doubts::cut_off(simulation, frequencies, false);
         let coarse = self.too_coarse(simulation, frequencies);
         let coarse = coarse.or_else(|| doubts::coarse_shapes(simulation, frequencies));
-        cut_off.into_iter().chain(coarse).collect()
+        let grazing = periods::grazing_order(simulation, frequencies);
+        cut_off.into_iter().chain(coarse).chain(grazing).collect()
     }
 
     /// A warning if a scene's cells put r or t far off at one of the frequencies.
@@ -125,6 +160,9 @@ impl Discretization {
                 let cells = (evanescent_room(simulation, scene) / dx).min(MOST) as usize;
                 y.cells += cells.next_multiple_of(margins.multiple);
             }
+            let room =
+                periods::room(simulation, scene).map(|depth| (depth / dx).min(MOST) as usize);
+            let y = y.padded(room, margins.multiple);
             let regions = scene.layers().chain(scene.included());
             let eps = regions.map(|region| region.medium.eps_inf()).fold(0.0, f64::max);
             let z = scene.z.map(|z| axis("z", Ruler::even(dx), z, simulation, (dx, margins)));
@@ -160,6 +198,12 @@ impl Discretization {
         }
         let steps = simulation.duration.map(|time| ((time / dt - 1e-6).ceil() as usize).max(4));
         let sampling = Sampling::new(simulation, &resolution)?;
-        Ok(Self { grid, margins, resolution, sampling, steps, crossing })
+        let mirror = |axis: &Option<Axis>, k: usize| {
+            let axis =
+                axis.as_ref().filter(|x| k > 0 || x.is_periodic || x.cells >= WORTH_A_MIRROR[1])?;
+            Some(Mirror { plane: axis.middle?, even: simulation.parity(k, dx)? })
+        };
+        let mirrors = [mirror(&grid.x, 0), mirror(&grid.z, 2)];
+        Ok(Self { grid, margins, resolution, sampling, steps, crossing, mirrors })
     }
 }

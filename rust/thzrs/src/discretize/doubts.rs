@@ -95,7 +95,9 @@ fn uneven_sides(simulation: &Simulation, scene: &Scene) -> Option<String> {
     const PHASE: f64 = 0.3;
     let frequency = simulation.source.pulse.strongest;
     let index = |medium: &Medium| medium.permittivity(frequency).sqrt();
-    let is_fed = scene.z.is_some() && matches!(simulation.source.kind, SourceKind::Plane { .. });
+    let is_fed = scene.z.is_some()
+        && !scene.periodic[0]
+        && matches!(simulation.source.kind, SourceKind::Plane { .. });
     let path = is_fed.then(|| scene.change_along_sides(|a, b| (index(a) - index(b)).norm()))?;
     (TAU * frequency / LIGHT_SPEED * path > PHASE).then(|| {
         "A shape reaches the left or right side of the scene and changes along z there. A plane \

@@ -10,6 +10,7 @@ use super::media_3d::Voxels;
 use super::yee_grid::{Axis, Grid};
 use super::{media_1d, media_2d};
 use crate::constants::LIGHT_SPEED;
+use crate::domain::Subdomain;
 use crate::engine::{
     BLOCK, Component, Cpml, Plane, PlaneCpml, Real, Row, RowCpml, Strip, SubpixelPair, TimeStep,
     medium_at,
@@ -56,10 +57,14 @@ impl Mesh {
 
         let pml = simulation.pml_cells as f64;
         let cpml = |axis: &Axis, indices: [f64; 2], alpha_dt: f64| Cpml {
-            faces: [pml, axis.cells as f64 - pml],
+            faces: [
+                pml + (axis.middle.unwrap_or(0).max(axis.cells) - axis.cells) as f64,
+                axis.cells as f64 - pml,
+            ],
             thickness: pml,
             speeds: indices.map(|index| time_step.courant / index),
             alpha_dt,
+            wall: f64::NEG_INFINITY,
         };
         let least = |strips: &[Strip; 3], cell: usize| -> f64 {
             let constant = |component: Component| medium_at(&strips[component], cell).constant;
@@ -81,8 +86,14 @@ impl Mesh {
         });
         // Far enough below the band that even a trace's offset drains away.
         let alpha_dt = 0.02 * TAU * simulation.source.pulse.band.0 * grid.dt;
-        let (x_cpml, y_cpml) = (Some(cpml(x, sides, alpha_dt)), cpml(&grid.y, ends, alpha_dt));
-        let z_cpml = grid.z.as_ref().map(|z| cpml(z, [sides[0].min(sides[1]); 2], alpha_dt));
+        // On a centred axis the near wall is the far one's image. Along z that is half a cell in.
+        let lateral = |axis: &Axis, indices: [f64; 2], inset: f64| {
+            let middle = axis.middle.filter(|_| !axis.is_periodic);
+            let image = |middle: usize| (middle - axis.cells) as f64 + inset;
+            Cpml { wall: middle.map_or(f64::NEG_INFINITY, image), ..cpml(axis, indices, alpha_dt) }
+        };
+        let (x_cpml, y_cpml) = (Some(lateral(x, sides, 0.0)), cpml(&grid.y, ends, alpha_dt));
+        let z_cpml = grid.z.as_ref().map(|z| lateral(z, [sides[0].min(sides[1]); 2], 0.5));
         Ok(Self { grid, time_step, strips, pairs, x_cpml, y_cpml, z_cpml })
     }
 
@@ -113,32 +124,39 @@ impl Mesh {
         self.time_step.curl_factor(self.medium(component, x, y))
     }
 
-    pub fn rows<T: Real>(&self) -> Vec<Row<T>> {
-        let blocks = self.grid.shape()[1] / BLOCK;
-        let row = |(index, strips): (usize, &[Strip; 3])| {
-            let cpml = match &self.x_cpml {
-                Some(x) => RowCpml { x, y: Some((&self.y_cpml, index)) },
-                None => RowCpml { x: &self.y_cpml, y: None },
-            };
+    /// The rows of one box of a 1-D or 2-D grid.
+    pub fn rows<T: Real>(&self, own: &Subdomain) -> Vec<Row<T>> {
+        let x = &own.x.cpml(self.x_cpml.as_ref().unwrap_or(&self.y_cpml));
+        let row = |(index, whole): (usize, &[Strip; 3])| {
+            let cpml = RowCpml { x, y: self.x_cpml.as_ref().map(|_| (&self.y_cpml, index)) };
+            let strips = Component::OF_2D.map(|each| own.strip(each, &whole[each]));
             let strips = strips.each_ref().map(|strip| (!strip.is_empty()).then_some(strip));
-            Row::new(blocks, strips, &self.pairs[index], self.time_step, cpml)
+            let pairs = own.pairs(&self.pairs[index]);
+            Row::new(own.x.len() / BLOCK, strips, &pairs, self.time_step, cpml)
         };
         self.strips.par_iter().enumerate().with_min_len(64).map(row).collect()
     }
 
-    /// The planes of constant y of a 3-D grid.
-    pub fn planes<T: Real>(&self, voxels: &Voxels, cancel: &AtomicBool) -> Result<Vec<Plane<T>>> {
+    /// The planes of constant y of one box of a 3-D grid.
+    pub fn planes<T: Real>(
+        &self,
+        voxels: &Voxels,
+        own: &Subdomain,
+        cancel: &AtomicBool,
+    ) -> Result<Vec<Plane<T>>> {
         let (Some(x), Some(z)) = (&self.x_cpml, &self.z_cpml) else {
             unreachable!("a 3-D grid has a CPML along each axis");
         };
+        let (x, z) = (&own.x.cpml(x), &own.z.cpml(z));
         let electric_first = !voxels.electric[0].is_whole_step();
         let plane = |y: usize| {
             if cancel.load(Ordering::Relaxed) {
                 return Err(Error::Cancelled);
             }
-            let row = |z| voxels.electric.map(|component| voxels.strip(component, y, z));
+            let strip = |each, z| own.strip(each, &voxels.strip(each, y, own.plane(each, z)));
+            let rows = (0..own.z.len()).map(|z| voxels.electric.map(|each| strip(each, z)));
             let cpml = PlaneCpml { x, y: (&self.y_cpml, y), z };
-            Ok(Plane::new((0..self.grid.planes()).map(row), electric_first, self.time_step, cpml))
+            Ok(Plane::new(rows, electric_first, self.time_step, cpml))
         };
         (0..self.grid.y.cells).into_par_iter().map(plane).collect()
     }

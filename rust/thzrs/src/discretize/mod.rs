@@ -12,6 +12,7 @@ mod media_2d;
 mod media_3d;
 mod mesh;
 mod numerical_dispersion;
+mod periods;
 mod raster;
 mod resolution;
 mod sampling;

@@ -30,29 +30,46 @@ pub(crate) struct Raster<'a> {
 struct Side {
     ends: [f64; 2],
     extent: [f64; 2],
+    period: Option<f64>,
     dx: f64,
 }
 
 impl Side {
-    fn new(middle: f64, extent: [f64; 2], dx: f64) -> Self {
-        Self { ends: [middle - 0.5 * dx, middle + 0.5 * dx], extent, dx }
+    fn new(scene: &Scene, axis: usize, middle: f64, dx: f64) -> Self {
+        let (extent, period) = (scene.extent()[axis], scene.period(axis));
+        let turns = period.map_or(0.0, |period| ((middle - extent[0]) / period).floor() * period);
+        Self { ends: [middle - turns - 0.5 * dx, middle - turns + 0.5 * dx], extent, period, dx }
     }
 
-    /// What touches an edge of the extent carries on straight through it.
+    /// What touches an edge of the extent carries on straight through it, unless the scene repeats.
     fn inside(&self, position: f64) -> f64 {
-        position.min(self.extent[1] - SLIVER * self.dx).max(self.extent[0] + SLIVER * self.dx)
+        let [low, high] = self.extent;
+        let position =
+            self.period.map_or(position, |period| low + (position - low).rem_euclid(period));
+        position.min(high - SLIVER * self.dx).max(low + SLIVER * self.dx)
+    }
+
+    /// The period, if the side reaches from one period into the next.
+    fn straddles(&self) -> Option<f64> {
+        self.period.filter(|_| self.ends[0] <= self.extent[0] || self.ends[1] >= self.extent[1])
     }
 
     /// The part of the extent that it shows.
     fn shown(&self) -> [f64; 2] {
         let slack = SLIVER * self.dx;
-        [self.inside(self.ends[0]) - slack, self.inside(self.ends[1]) + slack]
+        let own = [self.inside(self.ends[0]) - slack, self.inside(self.ends[1]) + slack];
+        self.straddles().map_or(own, |_| self.extent)
     }
 
     /// The share and the middle of each piece, once it is cut in `even` parts and at the `jumps`.
     /// The first and last pieces have no share: they show what crosses the cell's two faces.
     fn pieces(&self, mut jumps: Vec<f64>, even: usize) -> Vec<(f64, f64)> {
         let ([low, high], slack) = (self.ends, SLIVER * self.dx);
+        if let Some(period) = self.straddles() {
+            jumps.retain(|jump| (self.extent[0]..self.extent[1]).contains(jump));
+            jumps.push(self.extent[0]);
+            jumps = jumps.iter().flat_map(|&jump| [jump - period, jump, jump + period]).collect();
+        }
         jumps.extend((1..even).map(|k| low + self.dx * k as f64 / even as f64));
         jumps.retain(|&jump| jump > low + slack && jump < high - slack);
         jumps.extend([low, high]);
@@ -125,8 +142,8 @@ impl<'a> Raster<'a> {
         direction: Direction,
         mut visit: impl FnMut(usize, &Cell),
     ) -> Strip {
-        let [_, depths, breadth] = self.scene.extent();
-        let (down, back) = (Side::new(y, depths, self.dx), Side::new(z, breadth, self.dx));
+        let [down, back] =
+            [(1, y), (2, z)].map(|(axis, at)| Side::new(self.scene, axis, at, self.dx));
         let (depths, breadth) = (down.shown(), back.shown());
         let near = self.bands[band(self.scene, depths[0])].iter().map(|&k| &self.figures[k]);
         let figures: Vec<_> = near.filter(|figure| figure.meets(depths, breadth)).collect();
@@ -202,7 +219,14 @@ impl<'a> Raster<'a> {
         paint.drain(..paint_at(&paint, left + SLIVER * self.dx));
         paint[0].0 = f64::NEG_INFINITY;
         paint.retain(|(x, _)| *x < right - SLIVER * self.dx);
-        paint
+        let Some(period) = self.scene.period(0).filter(|_| paint.len() > 1) else { return paint };
+        // The cells at the two ends reach into the neighbouring periods.
+        let turned =
+            |turn: f64| paint.iter().map(move |&(x, coat)| (x.max(left) + turn * period, coat));
+        let mut tiled: Paint = [-1.0, 0.0, 1.0].into_iter().flat_map(turned).collect();
+        tiled[0].0 = f64::NEG_INFINITY;
+        tiled.dedup_by_key(|(_, coat)| *coat);
+        tiled
     }
 }
 

@@ -3,6 +3,7 @@
 use super::cfl::{cfl_limit, least_eps, past_critical};
 use super::grid_error::{Trial, across, plate_error};
 use super::lines::{Lines, cells_for_skin, skin_warning};
+use super::periods::dividing;
 use crate::constants::LIGHT_SPEED;
 use crate::error::{Error, Result, hertz, metres};
 use crate::model::{Film, Medium, Monitor, Scene, Simulation};
@@ -136,7 +137,8 @@ impl Resolution {
         // The cells whose step leaves the lines in their places.
         let for_lines = (lines.longest_step() / slowness).max(usual / MOST_REFINED);
         let mut warning = None;
-        let dx = simulation.dx.unwrap_or_else(|| {
+        let given = simulation.dx.map(|dx| scene.map_or(dx, |scene| dividing(scene, dx)));
+        let dx = given.unwrap_or_else(|| {
             let coarsest = earlier_dx.unwrap_or_else(|| match scene {
                 Some(scene) => {
                     for_shapes(simulation, scene, film, usual).min(round_down(for_lines.min(usual)))
@@ -158,6 +160,7 @@ impl Resolution {
                 let face =
                     face.filter(|&face| face > 0.1 * coarsest && !shaped && earlier_dx.is_none());
                 let fitted = |dx: f64| face.map_or(dx, |face| face / (face / dx - 1e-9).ceil());
+                let fitted = |dx: f64| earlier_dx.unwrap_or_else(|| dividing(scene, fitted(dx)));
                 let error = |dx| {
                     plate_error(
                         simulation,

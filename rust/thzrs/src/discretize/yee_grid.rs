@@ -18,10 +18,13 @@ pub(crate) struct Margins {
     pub scattered_field: usize,
     /// The scattered field at the far end grows until the axis has a multiple of this many cells.
     pub multiple: usize,
+    /// Whether x and z are [centred](Axis::centred), where a resumed run has decided that.
+    pub centred: Option<[bool; 2]>,
 }
 
 impl Margins {
-    pub const DEFAULT: Self = Self { total_field: 3, scattered_field: 4, multiple: BLOCK };
+    pub const DEFAULT: Self =
+        Self { total_field: 3, scattered_field: 4, multiple: BLOCK, centred: None };
 }
 
 /// A stretch of an axis whose cells are `density` times smaller than `dx`.
@@ -75,8 +78,11 @@ pub(crate) struct Axis {
     origin: f64,
     pub cells: usize,
     pub extent: [f64; 2],
-    /// The nodes that hold the total field.
+    /// The nodes that hold the total field. Along a period they are one period.
     pub total: Range<usize>,
+    pub is_periodic: bool,
+    /// Where the middle of the extent lies, in half cells, if the grid is its own image there.
+    pub middle: Option<usize>,
 }
 
 impl Axis {
@@ -96,7 +102,50 @@ impl Axis {
             (start + margins.total_field) as f64 - first - if staggered { 0.5 } else { 0.0 };
         let cells =
             (total.end + margins.scattered_field + pml_cells).next_multiple_of(margins.multiple);
-        Self { ruler, origin, cells, extent, total }
+        Self { ruler, origin, cells, extent, total, is_periodic: false, middle: None }
+    }
+
+    /// An axis whose extent is one period. It has no CPML, and the few nodes beyond the period,
+    /// which leave room for interpolation, stand for those at its other end.
+    pub fn periodic(ruler: Ruler, extent: [f64; 2], staggered: bool) -> Self {
+        const SPARE: usize = 4;
+        let first = (ruler.cells(extent[0]) + 1e-6).floor();
+        let count = (ruler.cells(extent[1] - extent[0]).round() as usize).max(1);
+        let origin = SPARE as f64 - first - if staggered { 0.5 } else { 0.0 };
+        let (cells, total) = (count + 2 * SPARE + 1, SPARE..SPARE + count);
+        let axis = Self { ruler, origin, cells, extent, total, is_periodic: true, middle: None };
+        Self { middle: axis.half_cells_to_middle(), ..axis }
+    }
+
+    /// `None` unless the middle of the extent is on a node or halfway between two.
+    fn half_cells_to_middle(&self) -> Option<usize> {
+        let middle = self.index(self.extent[0]) + self.index(self.extent[1]);
+        ((middle - middle.round()).abs() < 1e-8).then_some(middle.round() as usize)
+    }
+
+    /// The same cells, shared out so that the grid is its own image in the middle of the extent, if
+    /// it can be. A mirror there then changes the field by no more than rounding.
+    pub fn centred(self) -> Self {
+        let Some(before) = self.half_cells_to_middle() else { return self };
+        let middle = self.cells + (self.cells + before) % 2;
+        let start = (middle - self.total.len()).div_ceil(2);
+        let origin = self.origin + 0.5 * (middle as f64 - before as f64);
+        Self { origin, total: start..middle - start + 1, middle: Some(middle), ..self }
+    }
+
+    /// With more cells of scattered field at the near end and at the far one.
+    pub fn padded(self, [near, far]: [usize; 2], multiple: usize) -> Self {
+        Self {
+            origin: self.origin + near as f64,
+            cells: self.cells + (near + far).next_multiple_of(multiple),
+            total: self.total.start + near..self.total.end + near,
+            ..self
+        }
+    }
+
+    /// Its cells, or those of one period.
+    pub fn length(&self) -> usize {
+        if self.is_periodic { self.total.len() } else { self.cells }
     }
 
     pub fn index(&self, position: f64) -> f64 {
@@ -144,7 +193,7 @@ pub(crate) struct Grid {
 impl Grid {
     /// The cells along y and along x.
     pub fn cells(&self) -> [usize; 2] {
-        [self.y.cells, self.x.as_ref().map_or(1, |x| x.cells)]
+        [self.y.cells, self.x.as_ref().map_or(1, Axis::length)]
     }
 
     /// Those that it has of x, y and z.
@@ -154,7 +203,7 @@ impl Grid {
 
     /// The cells along z, of which a grid with no z has one.
     pub fn planes(&self) -> usize {
-        self.z.as_ref().map_or(1, |z| z.cells)
+        self.z.as_ref().map_or(1, Axis::length)
     }
 
     /// The engine's rows, and the cells in each.

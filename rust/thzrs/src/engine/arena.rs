@@ -29,6 +29,10 @@ impl<T: Real> Arena<T> {
         Ok(Self { map, real: PhantomData })
     }
 
+    pub fn values(&self) -> &[T] {
+        bytemuck::cast_slice(&self.map)
+    }
+
     pub fn blocks_mut(&mut self) -> &mut [Block<T>] {
         bytemuck::cast_slice_mut(&mut self.map)
     }

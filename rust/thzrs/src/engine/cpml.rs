@@ -23,13 +23,16 @@ const GRADING: i32 = 4;
 /// The two slabs at the ends of one axis.
 #[derive(Debug, Clone)]
 pub(crate) struct Cpml {
-    /// Where the slabs begin, in cells along the axis.
+    /// Where the slabs begin, in cells along the axis. A part of a grid may have either outside it.
     pub faces: [f64; 2],
     pub thickness: f64,
     /// The cells that a wave crosses in a step, in each slab.
     pub speeds: [f64; 2],
     /// `αΔt` at the face. It keeps near fields and slow drifts from reflecting.
     pub alpha_dt: f64,
+    /// Up to this position σ is infinite, which cancels the difference. That makes a wall at the
+    /// near end like the one at the far end, as a mirror needs.
+    pub wall: f64,
 }
 
 /// `b` and `c` in one block of a row, with no curl factor, for the two fields with a ∂/∂x.
@@ -41,6 +44,9 @@ pub(crate) struct XSlabBlock<T> {
 impl Cpml {
     /// `b` and `c` at a position in cells, or `None` between the slabs.
     pub fn at(&self, position: f64) -> Option<[f64; 2]> {
+        if position <= self.wall {
+            return Some([0.0, -1.0]);
+        }
         let side = usize::from(position > self.faces[0]);
         let depth = (self.faces[0] - position).max(position - self.faces[1]) / self.thickness;
         (depth > 0.0).then(|| {
@@ -63,7 +69,7 @@ impl Cpml {
 
     /// Where the blocks between the slabs begin and end, on an axis of `blocks` blocks.
     pub fn inner_blocks(&self, blocks: usize) -> [usize; 2] {
-        let near = self.faces[0] as usize / BLOCK + 1;
+        let near = (((self.faces[0] + BLOCK as f64) as usize) / BLOCK).min(blocks);
         [near, (self.faces[1] as usize / BLOCK).clamp(near, blocks)]
     }
 

@@ -9,13 +9,13 @@ use super::arena::Arena;
 use super::cpml::XSlabBlock;
 use super::lattice::Lattice;
 use super::level::{Level, LevelState};
+use super::ranges::{hull, overlap};
 use super::record::Record;
 use super::segment::Segment;
-use super::simd::Real;
+use super::simd::{BLOCK, Real};
 use super::source_table::SourceTable;
 use super::tuning::Tuning;
 use super::variable::RowLayout;
-use super::yee::Component;
 use super::{active_region, time_tiling};
 use crate::error::{Error, Result};
 
@@ -116,15 +116,30 @@ impl<T: Real, L: Level<T>> Engine<T, L> {
         places.map(|&(level, buffer)| std::mem::take(&mut self.buffers[level][buffer])).collect()
     }
 
-    /// The sum of the squares of some fields, in an order that no schedule changes.
-    pub fn energy(&mut self, components: &[Component]) -> f64 {
-        let states = states(&self.levels, &mut self.arena, &mut self.buffers);
-        let level = |(state, active): (&L::State<'_>, &Range<usize>)| -> f64 {
-            components.iter().map(|&each| state.squares(each, active.clone())).sum()
-        };
-        let sums: Vec<f64> =
-            states.par_iter().zip(&self.active).with_min_len(32).map(level).collect();
-        sums.iter().sum()
+    /// Every row's values, one row after another.
+    pub fn values(&self) -> &[T] {
+        self.arena.values()
+    }
+
+    pub fn values_mut(&mut self) -> &mut [T] {
+        self.arena.blocks_mut().as_flattened_mut()
+    }
+
+    /// The row with these numbers along y and z, and where it begins among the values. Rows that
+    /// are alike are often one and the same.
+    pub fn row(&self, [y, z]: [usize; 2]) -> (&dyn RowLayout, usize) {
+        let (row, blocks) = self.levels[y + 1].row(z).expect("the row is in the grid");
+        (row, (self.starts[y + 1] + blocks.start) * BLOCK)
+    }
+
+    /// Whether some cells of that row are outside the active region, and so are zero.
+    pub fn is_asleep(&self, [y, z]: [usize; 2], cells: Range<usize>) -> bool {
+        overlap(&self.active[y + 1], &L::span_of(z, cells)).is_none()
+    }
+
+    /// Takes them into the active region, after they were written to.
+    pub fn wake(&mut self, [y, z]: [usize; 2], cells: Range<usize>) {
+        self.active[y + 1] = hull(self.active[y + 1].clone(), L::span_of(z, cells));
     }
 
     /// The row with these numbers along y and z, if there is one, and its storage.
@@ -133,9 +148,9 @@ impl<T: Real, L: Level<T>> Engine<T, L> {
         Some((row, self.arena.blocks_mut()[self.starts[y + 1]..][blocks].as_flattened_mut()))
     }
 
-    /// The samples that a record has gathered.
-    pub fn samples_mut(&mut self, record: usize) -> &mut Vec<f64> {
-        &mut self.records[record].values
+    /// The samples that a record has gathered since the last call, by sample, z, y and x.
+    pub fn take_samples(&mut self, record: usize) -> Vec<f64> {
+        std::mem::take(&mut self.records[record].values)
     }
 
     /// A record's running DFT at the depth with this number in its lattice, if there is one. It is
@@ -151,15 +166,18 @@ impl<T: Real, L: Level<T>> Engine<T, L> {
         self.active = states.par_iter().map(active_region::nonzero_span).collect();
     }
 
-    /// What each lattice recorded: by sample, z, y and x, or for a DFT by z, y, x, frequency and
-    /// real or imaginary part.
-    pub fn into_records(mut self) -> Vec<Vec<f64>> {
-        let count = self.places.len();
-        let take = |record: usize| {
-            let buffers = self.take_buffers(record);
-            self.records[record].finish(&buffers)
-        };
-        (0..count).map(take).collect()
+    /// Gives the grid's memory back, once only the records are needed.
+    pub fn free_grid(&mut self) {
+        self.levels = Vec::new();
+        if let Ok(empty) = Arena::new(1) {
+            self.arena = empty;
+        }
+    }
+
+    /// Takes a record's DFT, by z, y, x, frequency and real or imaginary part.
+    pub fn take_dft(&mut self, record: usize) -> Vec<f64> {
+        let buffers = self.take_buffers(record);
+        self.records[record].dft(&buffers)
     }
 }
 

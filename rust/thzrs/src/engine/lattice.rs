@@ -45,6 +45,13 @@ pub(crate) enum Sink {
     Dft { every: usize, omega_dt: Vec<f64> },
 }
 
+impl Sink {
+    /// What must be recorded of each node by itself.
+    pub fn of_each_node(&self) -> Self {
+        if let Self::Weighted(_) = self { Self::Every(1) } else { self.clone() }
+    }
+}
+
 /// Evenly spaced nodes of one component. Every monitor and receiver is made of these.
 #[derive(Debug, Clone)]
 pub(crate) struct Lattice {
@@ -89,6 +96,21 @@ impl Lattice {
                 2 * omega_dt.len() * self.planes.count * self.columns.count
             }
             _ => 0,
+        }
+    }
+
+    /// Adds to `kept` what it keeps of some samples of all its nodes.
+    pub fn keep(&self, samples: Vec<f64>, kept: &mut Vec<f64>) {
+        match &self.sink {
+            Sink::Weighted(weights) => kept.extend(samples.chunks(self.nodes()).map(|nodes| {
+                nodes.iter().zip(weights).map(|(node, weight)| node * weight).sum::<f64>()
+            })),
+            _ if kept.is_empty() => *kept = samples,
+            Sink::At(steps) => {
+                kept.reserve_exact(steps.len() * self.nodes() - kept.len());
+                kept.extend(samples);
+            }
+            _ => kept.extend(samples),
         }
     }
 

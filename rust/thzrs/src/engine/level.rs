@@ -9,7 +9,6 @@ use super::segment::LevelStep;
 use super::simd::{Block, Real};
 use super::source_table::SourceTable;
 use super::variable::RowLayout;
-use super::yee::Component;
 
 /// The fixed description of a level.
 pub(crate) trait Level<T: Real>: Send + Sync {
@@ -25,6 +24,9 @@ pub(crate) trait Level<T: Real>: Send + Sync {
 
     /// Its row with this number along z, if it has one, and the blocks that hold it.
     fn row(&self, z: usize) -> Option<(&dyn RowLayout, Range<usize>)>;
+
+    /// The span that holds some cells of that row.
+    fn span_of(z: usize, cells: Range<usize>) -> Range<usize>;
 
     /// The level with this number, with its storage and a buffer for each of its records.
     fn state<'a>(
@@ -56,9 +58,6 @@ pub(crate) trait LevelState<T: Real>: Send + Sync {
 
     /// Whether one step can carry a wave both along the span and to the next level.
     fn reaches_diagonally(&self) -> bool;
-
-    /// The sum of the squares of a component over a span.
-    fn squares(&self, component: Component, span: Range<usize>) -> f64;
 
     /// What holds a span that is not empty, if that is worth fetching ahead of its step.
     fn storage(&self, _span: Range<usize>) -> &[Block<T>] {

@@ -34,6 +34,7 @@ pub(crate) use d3::{Plane, PlaneCpml};
 pub(crate) use grid_engine::Engine;
 pub(crate) use lattice::{Lattice, Nodes, Sink};
 pub(crate) use level::Level;
+pub(crate) use ranges::{hull, overlap};
 pub(crate) use segment::{LevelStep, Segment};
 pub(crate) use simd::{BLOCK, Block, Isa, Real};
 pub(crate) use source_table::{AlongZ, Injection, SourceTable, SourceTerm};
@@ -43,5 +44,5 @@ pub(crate) use subpixel::SubpixelPair;
 #[cfg(test)]
 pub(crate) use time_tiling::TimeTiling;
 pub(crate) use tuning::Tuning;
-pub(crate) use variable::{RowLayout, Variable};
+pub(crate) use variable::{RowLayout, Slot, Variable};
 pub(crate) use yee::{Component, Derivative};

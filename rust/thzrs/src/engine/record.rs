@@ -11,7 +11,7 @@ use super::dft::{dft_update, phasors};
 use super::lattice::{Lattice, Sink};
 use super::simd::{BLOCK, Real};
 
-/// A lattice and what it has gathered.
+/// A lattice and what it has gathered of each of its nodes.
 pub(crate) struct Record {
     pub lattice: Lattice,
     /// By sample, z, y and x. The sums of a DFT stay in the levels' buffers instead.
@@ -25,16 +25,11 @@ pub(crate) struct Record {
 
 impl Record {
     pub fn new(lattice: Lattice) -> Self {
-        let mut values = vec![0.0; lattice.values_after(0)];
-        if let Sink::At(steps) = &lattice.sink {
-            values.reserve_exact(steps.len() * lattice.nodes() - values.len());
-        }
-        Self { lattice, values, samples: Vec::new(), sampled: 0, phasors: Vec::new() }
+        Self { lattice, values: Vec::new(), samples: Vec::new(), sampled: 0, phasors: Vec::new() }
     }
 
     /// Prepares for the updates `steps`.
     pub fn begin(&mut self, steps: &Range<usize>) {
-        debug_assert_eq!(self.values.len(), self.lattice.values_after(steps.start));
         self.samples.clear();
         self.phasors.clear();
         self.sampled = 0;
@@ -95,25 +90,15 @@ impl Record {
             return;
         }
         let (width, planes) = (self.lattice.columns.count, self.lattice.planes.count);
-        for sample in 0..self.sampled {
-            let nodes = lines(buffers, sample * planes..(sample + 1) * planes, width).flatten();
-            match &self.lattice.sink {
-                Sink::Weighted(weights) => {
-                    self.values.push(nodes.zip(weights).map(|(node, weight)| node * weight).sum());
-                }
-                _ => self.values.extend(nodes),
-            }
-        }
+        self.values.reserve(self.sampled * self.lattice.nodes());
+        lines(buffers, 0..self.sampled * planes, width).for_each(|line| self.values.extend(line));
         buffers.fill(Vec::new());
     }
 
-    /// All that it has gathered. A DFT is by z, y, x, frequency and real or imaginary part.
-    pub fn finish(&mut self, buffers: &[Vec<f64>]) -> Vec<f64> {
+    /// The levels' sums, by z, y, x, frequency and real or imaginary part.
+    pub fn dft(&self, buffers: &[Vec<f64>]) -> Vec<f64> {
         let (planes, sums) = (self.lattice.planes.count, self.lattice.dft_values());
-        let mut values = std::mem::take(&mut self.values);
-        values.reserve_exact(sums * buffers.len());
-        lines(buffers, 0..planes, sums / planes).for_each(|line| values.extend(line));
-        values
+        lines(buffers, 0..planes, sums / planes).collect::<Vec<_>>().concat()
     }
 }
 

@@ -141,20 +141,6 @@ fn straddle<T: Real, S: Simd, const EARLY: bool>(
     slid[0]
 }
 
-/// The sum of the squares of some values, in an order that no instruction set changes.
-pub(crate) fn squares<'a, T: Real>(blocks: impl IntoIterator<Item = &'a Block<T>>) -> f64 {
-    let mut sums = [0.0; BLOCK];
-    for block in blocks {
-        for (sum, &value) in sums.iter_mut().zip(block) {
-            // Tiny values are dropped before they can square to a slow subnormal.
-            let value: f64 = value.into();
-            let value = if value.abs() < 1e-100 { 0.0 } else { value };
-            *sum += value * value;
-        }
-    }
-    sums.iter().sum()
-}
-
 /// Asks for a cache line to be brought into the second cache, where the processor has a way to.
 #[inline(always)]
 pub(crate) fn prefetch<S: Simd>(simd: S, address: *const u8) {

@@ -25,6 +25,7 @@ pub(crate) fn check(simulation: &Simulation) -> Result<()> {
         "A plane wave or a beam cannot start in a lossy ambient, or one with any pole. Use a \
          constant, lossless ambient, and make that material the first layer."
     );
+    check_periods(simulation)?;
     let scattered = simulation.monitors.iter().filter_map(Monitor::area).any(|a| a.scattered);
     ensure!(
         !scattered || (simulation.scene().is_some() && matches!(kind, SourceKind::Plane { .. })),
@@ -120,6 +121,43 @@ fn check_scatterers(simulation: &Simulation, scene: &Scene) -> Result<()> {
         !boxed || scene.layers().all(|layer| layer.medium.is_lossless()),
         "In lossy layers a cross-section would depend on where it is measured. Use lossless \
          layers, or a field map of the scattered field."
+    );
+    Ok(())
+}
+
+/// Refuses what a periodic scene cannot do, and what needs one.
+fn check_periods(simulation: &Simulation) -> Result<()> {
+    let (scene, kind) = (simulation.scene(), simulation.source.kind);
+    let plane = matches!(kind, SourceKind::Plane { .. });
+    ensure!(
+        !simulation.monitors.iter().any(Monitor::is_diffraction_orders)
+            || (plane && scene.is_some_and(Scene::is_lattice)),
+        "Diffraction orders need a plane wave on a scene that is periodic along x, and in 3-D along \
+         z too. Make it so, or use cross-sections for a single object."
+    );
+    let Some(scene) = scene.filter(|scene| scene.periodic.contains(&true)) else { return Ok(()) };
+    ensure!(
+        scene.z.is_some() || !scene.periodic[2],
+        "The scene is periodic along z, and has no range of z. Give it one, or make it periodic \
+         along x alone."
+    );
+    ensure!(
+        !matches!(kind, SourceKind::Beam { .. }),
+        "A beam cannot light a periodic scene, which would repeat it. Use a plane wave, or draw as \
+         many periods as the beam covers in a scene that is not periodic."
+    );
+    let angle = simulation.source.angle().unwrap_or(0.0);
+    ensure!(
+        !scene.periodic[0] || angle == 0.0,
+        "A scene that is periodic along x can be lit only at normal incidence, and the angle is \
+         {:.3}°. Set it to 0, or draw many periods of {} in a scene that is not periodic.",
+        angle.to_degrees(),
+        metres(scene.x[1] - scene.x[0])
+    );
+    ensure!(
+        simulation.monitors.iter().filter_map(Monitor::area).all(|area| !area.scattered),
+        "Cross-sections and the scattered field are those of a single object, and the scene is \
+         periodic. Record its diffraction orders, or a field map of the whole field."
     );
     Ok(())
 }

@@ -48,6 +48,7 @@ pub(crate) enum MonitorKind {
     Flux(Area),
     AbsorbedPower(Area),
     CrossSections(Area, Directions),
+    DiffractionOrders(Area),
 }
 
 impl Area {
@@ -116,6 +117,11 @@ impl Monitor {
         Ok(Self(MonitorKind::AbsorbedPower(Area::new(frequencies)?)))
     }
 
+    /// The share of a plane wave's power that a periodic scene sends into each diffraction order.
+    pub fn diffraction_orders(frequencies: &[f64]) -> Result<Self> {
+        Ok(Self(MonitorKind::DiffractionOrders(Area::new(frequencies)?)))
+    }
+
     /// What the inclusions scatter and absorb of a plane wave, in lossless layers. In a uniform
     /// medium it also gives the far field at `angles`, in radians from +y toward +x.
     pub fn cross_sections(frequencies: &[f64], angles: &[f64]) -> Result<Self> {
@@ -139,7 +145,9 @@ impl Monitor {
         | MonitorKind::Flux(Area { ranges, .. })
         | MonitorKind::AbsorbedPower(Area { ranges, .. })) = &mut self.0
         else {
-            return Err(Error::Invalid("A probe and cross-sections take no ranges.".into()));
+            return Err(Error::Invalid(
+                "A probe, cross-sections and orders take no ranges.".into(),
+            ));
         };
         for (range, given) in ranges.iter_mut().zip([x, y, z]) {
             let Some([low, high]) = given else { continue };
@@ -186,9 +194,14 @@ impl Monitor {
             MonitorKind::FieldMap(area)
             | MonitorKind::Flux(area)
             | MonitorKind::AbsorbedPower(area)
+            | MonitorKind::DiffractionOrders(area)
             | MonitorKind::CrossSections(area, _) => Some(area),
             MonitorKind::Probe(..) | MonitorKind::Snapshots(_) => None,
         }
+    }
+
+    pub(crate) fn is_diffraction_orders(&self) -> bool {
+        matches!(self.0, MonitorKind::DiffractionOrders(_))
     }
 
     pub(crate) fn is_cross_sections(&self) -> bool {

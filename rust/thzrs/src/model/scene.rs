@@ -16,6 +16,8 @@ pub struct Scene {
     pub(crate) y: [f64; 2],
     pub(crate) z: Option<[f64; 2]>,
     pub(crate) inclusions: Vec<Inclusion>,
+    /// Whether it repeats along x, y and z. It never does along y.
+    pub(crate) periodic: [bool; 3],
 }
 
 /// A medium, and the ranges of x and y within the extent that it may fill.
@@ -37,12 +39,21 @@ impl Scene {
     /// The part of a stack within a range of x and one of y, in metres.
     pub fn new(stack: Stack, x: [f64; 2], y: [f64; 2]) -> Result<Self> {
         let (x, y) = (interval("x", x)?, interval("y", y)?);
-        Ok(Self { stack, x, y, z: None, inclusions: Vec::new() })
+        Ok(Self { stack, x, y, z: None, inclusions: Vec::new(), periodic: [false; 3] })
     }
 
     /// Gives it a range of z, so that it is solved in three dimensions.
     pub fn z(self, z: [f64; 2]) -> Result<Self> {
         Ok(Self { z: Some(interval("z", z)?), ..self })
+    }
+
+    /// Makes it repeat without end along x, along z or along both, with its extent as the period.
+    ///
+    /// An inclusion that sticks out at one end comes back in at the other, unless it reaches both
+    /// ends: then it is cut off there. The cells shrink, if need be, until they divide the period.
+    #[must_use]
+    pub fn periodic(self, along_x: bool, along_z: bool) -> Self {
+        Self { periodic: [along_x, false, along_z], ..self }
     }
 
     /// Lays an inclusion over the stack and all earlier inclusions.

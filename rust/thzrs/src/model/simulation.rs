@@ -52,6 +52,7 @@ impl Simulation {
         stack.drop_empty_layers();
         if let Structure::Scene(scene) = &mut structure {
             scene.reach_past_last_interface();
+            scene.wrap_inclusions();
         }
         let solid = matches!(structure, Structure::Scene(Scene { z: Some(_), .. }));
         Self {

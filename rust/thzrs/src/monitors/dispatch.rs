@@ -3,7 +3,7 @@
 use super::readout::{Clock, Readout, Records};
 use super::recording::Recording;
 use super::snapshots::Request;
-use super::{absorption, cross_sections, cross_widths, dft_fields, flux, probe};
+use super::{absorption, cross_sections, cross_widths, dft_fields, flux, orders, probe};
 use crate::discretize::Discretization;
 use crate::engine::Lattice;
 use crate::error::{Error, Result, bytes};
@@ -27,6 +27,9 @@ pub(crate) fn lattices(
             }
             MonitorKind::FieldMap(area) => dft_fields::lattices(area, simulation, discretization),
             MonitorKind::Flux(area) => flux::lattices(area, simulation, discretization),
+            MonitorKind::DiffractionOrders(area) => {
+                orders::lattices(area, simulation, discretization)
+            }
             MonitorKind::AbsorbedPower(area) => {
                 absorption::lattices(area, simulation, discretization)
             }
@@ -81,6 +84,7 @@ impl Readout<'_> {
             }
             MonitorKind::FieldMap(area) => dft_fields::finish(area, self, records),
             MonitorKind::Flux(area) => flux::finish(area, self, records),
+            MonitorKind::DiffractionOrders(area) => Ok(orders::finish(area, self, records)),
             MonitorKind::AbsorbedPower(area) => absorption::finish(area, self, records),
             MonitorKind::CrossSections(area, directions) if grid.z.is_some() => {
                 Ok(cross_sections::finish(area, directions, self, records))

@@ -9,6 +9,7 @@ mod dispatch;
 mod far_field;
 mod flanks;
 mod flux;
+mod orders;
 mod probe;
 mod readout;
 mod recording;
@@ -20,4 +21,6 @@ mod surface;
 pub(crate) use components::physical_field;
 pub(crate) use dispatch::lattices;
 pub(crate) use readout::{Clock, Readout};
-pub use recording::{CrossSections, FieldMap, Flux, Recording, Snapshots, Trace};
+pub use recording::{
+    CrossSections, DiffractionOrders, FieldMap, Flux, Recording, Snapshots, Trace,
+};

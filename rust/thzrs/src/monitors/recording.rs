@@ -93,6 +93,22 @@ pub struct CrossSections {
     pub far_field: Vec<Complex64>,
 }
 
+/// The share of the incident power in each diffraction order of a periodic scene.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct DiffractionOrders {
+    /// The frequencies.
+    pub frequency: Vec<f64>,
+    /// The orders along x that travel at the highest of them. Positive ones go toward +x.
+    pub order_x: Vec<i32>,
+    /// The same along z. A 2-D scene has none.
+    pub order_z: Vec<i32>,
+    /// What goes back into the ambient, by frequency, order along z and order along x.
+    pub reflectance: Vec<f64>,
+    /// What passes the last interface and every inclusion, or else the bottom of the scene.
+    pub transmittance: Vec<f64>,
+}
+
 /// What one [`Monitor`](crate::Monitor) recorded.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -109,4 +125,6 @@ pub enum Recording {
     CrossSections(CrossSections),
     /// From [`Monitor::absorbed_power`](crate::Monitor::absorbed_power).
     AbsorbedPower(Flux),
+    /// From [`Monitor::diffraction_orders`](crate::Monitor::diffraction_orders).
+    DiffractionOrders(DiffractionOrders),
 }

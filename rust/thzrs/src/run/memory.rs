@@ -1,6 +1,7 @@
 //! How much memory a run will take, known before any of it is allocated.
 
 use crate::discretize::{Discretization, Grid};
+use crate::domain::Subdomain;
 use crate::engine::{BLOCK, Lattice};
 use crate::error::Result;
 use crate::model::{Polarization, Simulation};
@@ -52,10 +53,11 @@ fn outline_bytes(
     sets * (cut * for_cell + cut.min(cells / BLOCK as f64) * for_block)
 }
 
-/// The peak memory of a run, in bytes.
+/// The peak memory of a run, in bytes: of the largest box, and of all that is recorded.
 pub(super) fn estimate(
     simulation: &Simulation,
     discretization: &Discretization,
+    own: &Subdomain,
     precision: Precision,
 ) -> Result<f64> {
     let Grid { dx, dt, .. } = discretization.grid;
@@ -99,5 +101,5 @@ pub(super) fn estimate(
     let recorded: f64 = lattices.iter().flatten().map(|l| 2.5 * Lattice::bytes(l, steps)).sum();
     let sources = sources::bytes(simulation, discretization, steps, precision);
     let outlines = outline_bytes(simulation, discretization, rows * columns * planes, precision);
-    Ok(values * precision.bytes() as f64 + outlines + recorded + sources)
+    Ok((values * precision.bytes() as f64 + outlines) * own.share() + recorded + sources)
 }

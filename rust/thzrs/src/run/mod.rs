@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod handle;
+mod layout;
 mod memory;
 mod options;
 mod output;

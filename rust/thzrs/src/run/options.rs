@@ -1,8 +1,9 @@
-//! How a simulation is run. Of these, only the precision changes its result.
+//! How a simulation is run. Only the precision changes its result by more than rounding.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use crate::domain::{Ranks, Transport};
 use crate::precision::Precision;
 
 /// The resources that a run may use.
@@ -14,6 +15,10 @@ pub struct Options {
     pub(crate) memory_limit: Option<f64>,
     pub(crate) cancel: Arc<AtomicBool>,
     pub(crate) step_every_cell: bool,
+    pub(crate) whole: bool,
+    pub(crate) ranks: Ranks,
+    #[cfg(test)]
+    pub(crate) halo: Option<usize>,
     #[cfg(test)]
     pub(crate) tuning: Option<crate::engine::Tuning>,
 }
@@ -38,6 +43,20 @@ impl Options {
     /// A flag that another thread can raise to end the run with [`Error::Cancelled`](crate::Error).
     pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { cancel: flag, ..self }
+    }
+
+    /// Whether only a half or a quarter of the grid is stepped, if the scene and the source are their
+    /// own images in a plane through the scene's middle. That is the default. The results are those
+    /// of the whole scene to rounding, and a restored run keeps the choice that it began with.
+    pub fn mirrors(self, mirrors: bool) -> Self {
+        Self { whole: !mirrors, ..self }
+    }
+
+    /// Splits the grid over the ranks of a transport. Each of them must start the same simulation,
+    /// make the same calls on its run, and end with [`finish_on_ranks`](crate::Run::finish_on_ranks).
+    /// The results have the bits of one process's.
+    pub fn transport(self, transport: Arc<dyn Transport>) -> Self {
+        Self { ranks: Ranks(Some(transport)), ..self }
     }
 
     /// For benchmarks: also steps the cells that the wave has not reached.

@@ -2,6 +2,7 @@
 
 use super::memory;
 use crate::discretize::Discretization;
+use crate::domain::Subdomain;
 use crate::error::Result;
 use crate::model::Simulation;
 use crate::precision::Precision;
@@ -22,7 +23,7 @@ pub struct Plan {
     pub z_cells: Option<usize>,
     /// The steps in the duration, if one was given.
     pub steps: Option<usize>,
-    /// An estimate of the peak memory, in bytes.
+    /// An estimate of the peak memory, in bytes. In a run on several ranks it is that of each.
     pub memory: f64,
 }
 
@@ -30,16 +31,17 @@ impl Plan {
     pub(super) fn new(
         simulation: &Simulation,
         discretization: &Discretization,
+        own: &Subdomain,
         precision: Precision,
     ) -> Result<Self> {
         let Discretization { grid, resolution, steps, .. } = discretization;
-        let memory = memory::estimate(simulation, discretization, precision)?;
+        let memory = memory::estimate(simulation, discretization, own, precision)?;
         Ok(Self {
             dx: grid.dx,
             dt: grid.dt,
             graded: resolution.graded,
             shape: grid.cells(),
-            z_cells: grid.z.as_ref().map(|z| z.cells),
+            z_cells: grid.z.as_ref().map(|_| grid.planes()),
             steps: *steps,
             memory,
         })

@@ -1,6 +1,7 @@
 //! The ways to run a [`Simulation`].
 
 use super::handle::Run;
+use super::layout;
 use super::options::Options;
 use super::output::Output;
 use super::plan::Plan;
@@ -11,10 +12,14 @@ use crate::precision::Precision;
 use crate::sources;
 
 impl Simulation {
-    /// Checks the simulation and works out its grid, without allocating it.
+    /// Checks the simulation and works out its grid, without allocating it. The memory is that of
+    /// one process: in 3-D with its mirrors, and in 2-D an upper bound that leaves them out.
     pub fn plan(&self, precision: Precision) -> Result<Plan> {
         let simulation = &self.with_rational_media()?;
-        Plan::new(simulation, &Discretization::new(simulation, None)?, precision)
+        let discretization = &Discretization::new(simulation, None)?;
+        let mirrors = [simulation.z().is_some(); 2];
+        let own = layout::subdomain(simulation, discretization, mirrors, &Options::default());
+        Plan::new(simulation, discretization, &own, precision)
     }
 
     /// For the bindings: the warnings that are known before a run.

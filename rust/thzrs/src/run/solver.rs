@@ -6,42 +6,67 @@ use std::sync::atomic::AtomicBool;
 use rayon::prelude::*;
 
 use crate::discretize::{Mesh, Sampling, Voxels};
+use crate::domain::{self, Halos, Images, Ranks, Records, Subdomain};
 use crate::engine::{BLOCK, Component, Engine, Lattice, Level, Plane, Real, Row};
 use crate::engine::{SourceTable, SourceTerm, Tuning};
 use crate::error::Result;
 use crate::precision::Precision;
 use crate::sources::{Emitter, Excitation, Setup, TfsfSide};
 
+/// Which part of a grid a solver steps, what it records of the whole, and how.
+pub(super) struct Task {
+    pub subdomain: Subdomain,
+    pub ranks: Ranks,
+    pub lattices: Vec<Lattice>,
+    pub tuning: Tuning,
+}
+
+/// Every rank has the sources of the whole grid, which are small beside its own box.
 pub(super) struct Solver<T, L> {
     pub engine: Engine<T, L>,
+    pub subdomain: Subdomain,
+    pub ranks: Ranks,
+    pub halos: Halos,
+    pub records: Records,
     pub sides: Vec<TfsfSide>,
     emitter: Emitter,
-    /// The emitter's, and then one for each side.
+    images: Images,
+    /// The emitter's, one for each side, and that of the images.
     tables: Vec<SourceTable<T>>,
     sampling: Sampling,
     lead: usize,
 }
 
 impl<T: Real, L: Level<T>> Solver<T, L> {
-    /// `levels` puts the sources into the grid's levels.
+    /// `levels` puts the sources into the levels of a box.
     fn new(
         setup: &Setup,
         excitation: &mut Excitation,
-        (lattices, tuning): (Vec<Lattice>, Tuning),
-        levels: impl FnOnce(Vec<SourceTerm>) -> Result<Vec<L>>,
+        Task { subdomain, ranks, lattices, tuning }: Task,
+        levels: impl FnOnce(&Subdomain, Vec<SourceTerm>) -> Result<Vec<L>>,
     ) -> Result<Self> {
         let Mesh { grid, x_cpml, .. } = setup.mesh;
         let emitter = Emitter(std::mem::take(&mut excitation.emitter.0));
         let sides = std::mem::take(&mut excitation.sides);
         let mut terms = std::mem::take(&mut excitation.terms);
         terms.extend(sides.iter().enumerate().flat_map(|(k, side)| side.terms(k + 1)));
+        let (terms, images) = subdomain.terms(terms, 1 + sides.len());
         let slots = std::iter::once(emitter.0.len()).chain(sides.iter().map(TfsfSide::slots));
         let table = if grid.z.is_some() { SourceTable::by_step } else { SourceTable::new };
-        let x_slabs = x_cpml.as_ref().map(|cpml| cpml.x_slabs(grid.shape()[1] / BLOCK));
+        let x = &subdomain.x;
+        let x_slabs = x_cpml.as_ref().map(|cpml| x.cpml(cpml).x_slabs(x.len() / BLOCK));
+        let (records, pieces) = Records::new(lattices, &subdomain, &ranks);
+        let levels = levels(&subdomain, terms)?;
+        let engine = Engine::new(levels, x_slabs.unwrap_or_default(), pieces, tuning)?;
         Ok(Self {
-            engine: Engine::new(levels(terms)?, x_slabs.unwrap_or_default(), lattices, tuning)?,
-            tables: slots.map(table).collect(),
+            halos: Halos::new(&engine, &subdomain, &ranks)?,
+            tables: slots.chain([images.slots()]).map(table).collect(),
+            engine,
+            subdomain,
+            ranks,
+            records,
             emitter,
+            images,
             sides,
             sampling: setup.discretization.sampling,
             lead: excitation.lead,
@@ -49,6 +74,16 @@ impl<T: Real, L: Level<T>> Solver<T, L> {
     }
 
     fn advance(&mut self, steps: Range<usize>, cancel: &AtomicBool) -> Result<()> {
+        let parts = steps.len().div_ceil(self.subdomain.steps_alone());
+        let end = |part: usize| steps.start + steps.len() * part / parts;
+        for part in 0..parts {
+            self.advance_alone(end(part)..end(part + 1), cancel)?;
+            self.halos.fill(&mut self.engine, &self.ranks)?;
+        }
+        self.records.gather(&steps, |record| self.engine.take_samples(record), &self.ranks)
+    }
+
+    fn advance_alone(&mut self, steps: Range<usize>, cancel: &AtomicBool) -> Result<()> {
         let [start, end] = [steps.start, steps.end].map(|step| step as isize - self.lead as isize);
         let (sampling, isa) = (&self.sampling, self.engine.tuning.isa);
         let (first, others) = self.tables.split_at_mut(1);
@@ -57,7 +92,14 @@ impl<T: Real, L: Level<T>> Solver<T, L> {
             || self.emitter.fill(&mut first[0], start..end, sampling),
             || sides.for_each(|(side, table)| side.fill(table, start..end, sampling, isa)),
         );
+        self.images.fill(&mut self.tables, steps.len());
         self.engine.advance(steps, &self.tables, cancel)
+    }
+
+    fn into_records(self) -> Result<Vec<Vec<f64>>> {
+        let Self { mut engine, records, ranks, .. } = self;
+        engine.free_grid();
+        records.finish(|record| engine.take_dft(record), &ranks)
     }
 }
 
@@ -87,31 +129,30 @@ impl AnySolver {
         precision: Precision,
         setup: &Setup,
         excitation: &mut Excitation,
-        lattices: Vec<Lattice>,
-        tuning: Tuning,
+        task: Task,
     ) -> Result<Self> {
-        let (mesh, fused, given) = (setup.mesh, tuning.tiling.is_some(), (lattices, tuning));
-        match (Voxels::new(setup.simulation, &mesh.grid), precision) {
-            (None, Precision::Double) => {
-                let rows = |terms| Ok(Row::between_walls(mesh.rows(), terms, fused));
-                Solver::new(setup, excitation, given, rows).map(Self::Double)
-            }
-            (None, Precision::Single) => {
-                let rows = |terms| Ok(Row::between_walls(mesh.rows(), terms, fused));
-                Solver::new(setup, excitation, given, rows).map(Self::Single)
-            }
-            (Some(voxels), Precision::Double) => {
-                let planes = |terms| {
-                    Ok(Plane::between_walls(mesh.planes(&voxels, setup.cancel)?, terms, fused))
-                };
-                Solver::new(setup, excitation, given, planes).map(Self::Double3d)
-            }
-            (Some(voxels), Precision::Single) => {
-                let planes = |terms| {
-                    Ok(Plane::between_walls(mesh.planes(&voxels, setup.cancel)?, terms, fused))
-                };
-                Solver::new(setup, excitation, given, planes).map(Self::Single3d)
-            }
+        let (mesh, fused) = (setup.mesh, task.tuning.tiling.is_some());
+        let Some(voxels) = Voxels::new(setup.simulation, &mesh.grid) else {
+            return match precision {
+                Precision::Double => Solver::new(setup, excitation, task, |own, terms| {
+                    Ok(Row::between_walls(mesh.rows(own), terms, fused))
+                })
+                .map(Self::Double),
+                Precision::Single => Solver::new(setup, excitation, task, |own, terms| {
+                    Ok(Row::between_walls(mesh.rows(own), terms, fused))
+                })
+                .map(Self::Single),
+            };
+        };
+        match precision {
+            Precision::Double => Solver::new(setup, excitation, task, |own, terms| {
+                Ok(Plane::between_walls(mesh.planes(&voxels, own, setup.cancel)?, terms, fused))
+            })
+            .map(Self::Double3d),
+            Precision::Single => Solver::new(setup, excitation, task, |own, terms| {
+                Ok(Plane::between_walls(mesh.planes(&voxels, own, setup.cancel)?, terms, fused))
+            })
+            .map(Self::Single3d),
         }
     }
 
@@ -119,11 +160,24 @@ impl AnySolver {
         in_its_precision!(self, solver => solver.advance(steps, cancel))
     }
 
-    pub fn energy(&mut self, components: &[Component]) -> f64 {
-        in_its_precision!(self, solver => solver.engine.energy(components))
+    /// The sum of the squares of some fields, in an order that no schedule or split changes.
+    pub fn energy(&self, components: &[Component]) -> Result<f64> {
+        in_its_precision!(self, solver => {
+            domain::energy(&solver.engine, components, &solver.subdomain, &solver.ranks)
+        })
     }
 
-    pub fn into_records(self) -> Vec<Vec<f64>> {
-        in_its_precision!(self, solver => solver.engine.into_records())
+    pub fn subdomain(&self) -> &Subdomain {
+        in_its_precision!(self, solver => &solver.subdomain)
+    }
+
+    /// The values that this rank sends at each filling of the halos, and in how many messages.
+    pub fn traffic(&self) -> [usize; 2] {
+        in_its_precision!(self, solver => solver.halos.traffic(&solver.ranks))
+    }
+
+    /// On the root, what each lattice recorded.
+    pub fn into_records(self) -> Result<Vec<Vec<f64>>> {
+        in_its_precision!(self, solver => solver.into_records())
     }
 }

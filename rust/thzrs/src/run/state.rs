@@ -1,11 +1,13 @@
 //! Setting a simulation up, stepping it, and collecting its results.
 
+use super::layout;
 use super::options::Options;
 use super::output::{self, Output};
 use super::plan::Plan;
-use super::solver::AnySolver;
+use super::solver::{AnySolver, Task};
 use super::stop::{self, Stop};
 use crate::discretize::{Discretization, Margins, Mesh};
+use crate::domain::Subdomain;
 use crate::engine::{Component, Lattice, Tuning};
 use crate::error::{Error, Result, bytes, metres};
 use crate::model::{Simulation, SourceKind, any_steady, last_snapshot};
@@ -17,6 +19,8 @@ use crate::sources::{self, Detector, Edition, Excitation, FADE, Setup};
 pub(super) struct Earlier {
     pub dx: f64,
     pub margins: Margins,
+    /// Whether it used a mirror along x, and along z.
+    pub mirrors: [bool; 2],
     pub lead: usize,
     pub edition: Edition,
 }
@@ -26,6 +30,7 @@ pub(super) struct Blueprint {
     pub simulation: Simulation,
     pub discretization: Discretization,
     pub plan: Plan,
+    pub subdomain: Subdomain,
     pub earlier_lead: Option<usize>,
     pub edition: Edition,
 }
@@ -37,14 +42,17 @@ impl Blueprint {
         options: &Options,
     ) -> Result<Self> {
         let discretization = Discretization::new(&simulation, earlier.map(|e| (e.dx, e.margins)))?;
-        let plan = Plan::new(&simulation, &discretization, options.precision)?;
+        let mirrors = earlier.map_or([!options.whole; 2], |earlier| earlier.mirrors);
+        let subdomain = layout::subdomain(&simulation, &discretization, mirrors, options);
+        let plan = Plan::new(&simulation, &discretization, &subdomain, options.precision)?;
         let room = options.room(plan.memory);
         if plan.memory > room {
             return Err(Error::TooLarge(format!(
-                "This run needs about {} for {}{} × {} cells of {} and its records, and {} is \
-                 free. Use a larger dx, a smaller structure, a shorter duration, fewer monitors \
-                 or single precision.",
+                "This run needs about {}{} for {}{} × {} cells of {} and its records, and {} is \
+                 free. Use a larger dx, a smaller structure, a shorter duration, fewer monitors, \
+                 single precision or more machines.",
                 bytes(plan.memory),
+                if options.ranks.count() > 1 { " on each rank" } else { "" },
                 plan.z_cells.map_or(String::new(), |cells| format!("{cells} × ")),
                 plan.shape[1],
                 plan.shape[0],
@@ -57,6 +65,7 @@ impl Blueprint {
             simulation,
             discretization,
             plan,
+            subdomain,
             earlier_lead: earlier.map(|e| e.lead),
             edition,
         })
@@ -84,7 +93,8 @@ pub(super) struct State {
 
 impl State {
     pub fn new(blueprint: Blueprint, tuning: Tuning, options: &Options) -> Result<Self> {
-        let Blueprint { simulation, discretization, plan, earlier_lead, edition } = blueprint;
+        let Blueprint { simulation, discretization, plan, subdomain, earlier_lead, edition } =
+            blueprint;
         let (kept, cancel) = (simulation, &*options.cancel);
         let simulation = &kept;
         let mut warnings = Vec::from_iter(discretization.resolution.warning.clone());
@@ -136,13 +146,13 @@ impl State {
             period: 1.0 / (simulation.source.pulse.band.1 * plan.dt),
             levels: Vec::new(),
         };
-        let solver = AnySolver::new(
-            options.precision,
-            &setup,
-            &mut excitation,
-            lattices.iter().map(|(_, lattice)| lattice.clone()).collect(),
+        let task = Task {
+            subdomain,
+            ranks: options.ranks.clone(),
+            lattices: lattices.iter().map(|(_, lattice)| lattice.clone()).collect(),
             tuning,
-        )?;
+        };
+        let solver = AnySolver::new(options.precision, &setup, &mut excitation, task)?;
         Ok(Self {
             simulation: kept,
             discretization,
@@ -185,7 +195,7 @@ impl State {
                 } else {
                     &[Component::Fz, Component::Fy]
                 };
-            let level = self.solver.energy(components) / self.excitation.energy.max(1e-30);
+            let level = self.solver.energy(components)? / self.excitation.energy.max(1e-30);
             if level.is_nan() || level > 1e9 {
                 return Err(Error::Diverged { step: end });
             }
@@ -194,7 +204,8 @@ impl State {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<Output> {
+    /// Only the root gets the results.
+    pub fn finish(self) -> Result<Option<Output>> {
         let Self {
             simulation,
             discretization,
@@ -204,13 +215,17 @@ impl State {
             solver,
             stop,
             step,
+            options,
             mut warnings,
             ..
         } = self;
         let (pulse, sampling) = (&simulation.source.pulse, &discretization.sampling);
         let clock =
             Clock { start: pulse.start, lead: excitation.lead, steps: discretization.steps };
-        let mut records = solver.into_records().into_iter();
+        let mut records = solver.into_records()?.into_iter();
+        if !options.ranks.is_root() {
+            return Ok(None);
+        }
         let detector = excitation.detector.as_ref();
         let traces = detector.map_or([None, None, None], |detector| {
             output::traces(detector, &mut records, (pulse, sampling), &clock, step)
@@ -246,7 +261,7 @@ impl State {
         let early = ended.or_else(|| windowed.then(output::thin_window)).filter(|_| early);
         warnings.extend([excitation.warning, early, lingering].into_iter().flatten());
         let ([incident, reflected, transmitted], energy_left) = (traces, stop.level());
-        Ok(Output {
+        Ok(Some(Output {
             plan,
             steps: step,
             incident,
@@ -255,6 +270,6 @@ impl State {
             recordings,
             warnings,
             energy_left,
-        })
+        }))
     }
 }

@@ -220,9 +220,14 @@ fn a_checkpoint_outlives_a_change_of_every_default() {
         let mut other = simulation.clone().dt(2e-15).decay(1e-5).graded(false);
         other.source.pulse.band.0 *= 2.0;
         other.source.pulse.highest *= 0.9;
-        let margins = Margins { total_field: 5, scattered_field: 7, multiple: 32 };
-        let earlier =
-            Earlier { edition: crate::sources::Edition::Current, dx: 2e-6, margins, lead: 333 };
+        let margins = Margins { total_field: 5, scattered_field: 7, multiple: 32, centred: None };
+        let earlier = Earlier {
+            edition: crate::sources::Edition::Current,
+            dx: 2e-6,
+            margins,
+            mirrors: [false; 2],
+            lead: 333,
+        };
         let mut first =
             run_of(Blueprint::new(other, Some(earlier), &Options::default()).unwrap()).unwrap();
         let saved = halfway(&mut first);

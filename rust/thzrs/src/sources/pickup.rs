@@ -29,6 +29,10 @@ pub(crate) struct Pickup {
 /// Nodes close enough that no wave that travels in a medium of this index aliases into another.
 fn spaced(axis: Option<&Axis>, dx: f64, pulse: &Pulse, index: f64) -> Nodes {
     let Some(axis) = axis else { return Nodes::consecutive(0, 1) };
+    if axis.is_periodic {
+        // Their mean is the zeroth order, with nothing of any other.
+        return Nodes::consecutive(axis.total.start, axis.total.len());
+    }
     let wavelength = LIGHT_SPEED / (1.5 * pulse.band.1 * index);
     let all = axis.nodes(axis.extent, 1);
     let stride = ((0.5 * wavelength / dx) as usize).min(all.count / 32).max(1);

@@ -89,7 +89,7 @@ pub(super) fn excite(setup: &Setup, angle: f64) -> Result<Excitation> {
     let side =
         |left: usize| TfsfSide::new(mesh, left, [left, left + 1].map(incident), direction[0]);
     let steep = discretization.resolution.past_critical;
-    let stepped = grid.x.is_some() && !steep;
+    let stepped = grid.x.as_ref().is_some_and(|x| !x.is_periodic) && !steep;
     let sides = if stepped { vec![columns.start - 1, columns.end - 1] } else { Vec::new() };
 
     let reference = [simulation.scene().map_or(0.0, |s| 0.0f64.clamp(s.x[0], s.x[1])), 0.0];

@@ -10,7 +10,7 @@ use super::row::Row;
 use crate::engine::level::{Level, LevelState};
 use crate::engine::ranges::{hull, overlap};
 use crate::engine::segment::LevelStep;
-use crate::engine::simd::{BLOCK, Block, Real, is_zero, squares};
+use crate::engine::simd::{BLOCK, Block, Real, is_zero};
 use crate::engine::source_table::SourceTable;
 use crate::engine::variable::RowLayout;
 use crate::engine::yee::{Component, Curl};
@@ -43,6 +43,10 @@ impl<T: Real> Level<T> for Row<T> {
 
     fn row(&self, z: usize) -> Option<(&dyn RowLayout, Range<usize>)> {
         (z == 0).then_some((self, 0..self.size()))
+    }
+
+    fn span_of(_: usize, cells: Range<usize>) -> Range<usize> {
+        cells.start / BLOCK..cells.end.div_ceil(BLOCK)
     }
 
     fn state<'a>(
@@ -97,10 +101,6 @@ impl<T: Real> LevelState<T> for RowState<'_, T> {
 
     fn reaches_diagonally(&self) -> bool {
         !self.row.pairs.is_empty()
-    }
-
-    fn squares(&self, component: Component, span: Range<usize>) -> f64 {
-        squares(&self.field(component)[span])
     }
 
     #[inline(always)]

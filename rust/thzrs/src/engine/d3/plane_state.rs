@@ -3,7 +3,6 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::curl::Vector;
 use super::fused::{self, Fused};
 use super::general::GeneralStep;
 use super::operands::{Rows, field};
@@ -12,10 +11,9 @@ use super::prefetch::Prefetch;
 use crate::engine::level::{Level, LevelState};
 use crate::engine::ranges::hull;
 use crate::engine::segment::LevelStep;
-use crate::engine::simd::{BLOCK, Block, Real, is_zero, squares};
+use crate::engine::simd::{BLOCK, Block, Real, is_zero};
 use crate::engine::source_table::SourceTable;
 use crate::engine::variable::RowLayout;
-use crate::engine::yee::Component;
 
 pub(crate) struct PlaneState<'a, T> {
     plane: &'a Plane<T>,
@@ -39,6 +37,10 @@ impl<T: Real> Level<T> for Plane<T> {
         self.rows.get(z).map(|placed| (&*placed.row as &dyn RowLayout, placed.storage.clone()))
     }
 
+    fn span_of(z: usize, _: Range<usize>) -> Range<usize> {
+        z..z + 1
+    }
+
     fn state<'a>(
         &'a self,
         _: usize,
@@ -46,14 +48,6 @@ impl<T: Real> Level<T> for Plane<T> {
         buffers: &'a mut [Vec<f64>],
     ) -> PlaneState<'a, T> {
         PlaneState { plane: self, storage, buffers, active: 0..self.rows.len() }
-    }
-}
-
-impl<T: Real> PlaneState<'_, T> {
-    #[inline(always)]
-    fn field(&self, z: usize, second: bool) -> &[Vector<T>] {
-        let placed = &self.plane.rows[z];
-        field(&self.storage[placed.storage.start..], placed.row.blocks, second)
     }
 }
 
@@ -84,11 +78,6 @@ impl<T: Real> LevelState<T> for PlaneState<'_, T> {
 
     fn reaches_diagonally(&self) -> bool {
         true
-    }
-
-    fn squares(&self, component: Component, span: Range<usize>) -> f64 {
-        let blocks = span.flat_map(|z| self.field(z, component.is_whole_step()));
-        squares(blocks.map(|vector| &vector[component.axis()]))
     }
 
     fn storage(&self, span: Range<usize>) -> &[Block<T>] {

@@ -59,15 +59,20 @@ pub(super) fn decode(bytes: &[u8], width: usize) -> Vec<f64> {
 }
 
 pub(super) struct ChunkWriter<W> {
-    out: W,
+    pub out: W,
     bytes: Vec<u8>,
-    written: u64,
+    pub written: u64,
 }
 
 impl<W: Write> ChunkWriter<W> {
     pub fn new(mut out: W) -> io::Result<Self> {
         out.write_all(&[*MAGIC, VERSION.to_le_bytes()].concat())?;
-        Ok(Self { out, bytes: Vec::new(), written: 0 })
+        Ok(Self::continuing(out))
+    }
+
+    /// For chunks that will be put among another writer's.
+    pub fn continuing(out: W) -> Self {
+        Self { out, bytes: Vec::new(), written: 0 }
     }
 
     /// Writes values from the index `start` on, in as many chunks as it takes.

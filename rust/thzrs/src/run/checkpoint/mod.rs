@@ -7,6 +7,7 @@
 mod chunks;
 mod names;
 mod restore;
+mod root;
 mod settings;
 mod version1;
 mod write;

@@ -2,15 +2,18 @@
 
 use std::collections::HashMap;
 use std::io::Read;
+use std::ops::Range;
 
 use rayon::ThreadPool;
 
 use super::chunks::{Chunk, ChunkReader, MAGIC, VERSION, damaged, fill, foreign, refuse};
 use super::names::{LEVELS, Line};
+use super::root::FromRoot;
 use super::settings::{STEP, Settings, adopt};
 use super::version1::Version1;
 use crate::discretize::Grid;
-use crate::engine::{Lattice, Level, Real, RowLayout, Sink};
+use crate::domain::Sums;
+use crate::engine::{Lattice, Level, Real, RowLayout, Sink, overlap};
 use crate::error::Result;
 use crate::model::Polarization;
 use crate::run::solver::{AnySolver, Solver, in_its_precision};
@@ -21,7 +24,9 @@ enum Reader<R> {
     Current(ChunkReader<R>),
 }
 
-pub(crate) fn restore(state: &mut State, pool: &ThreadPool, mut input: impl Read) -> Result<()> {
+/// Every rank must call it. Each hears the whole of the root's `input`, and keeps its own part.
+pub(crate) fn restore(state: &mut State, pool: &ThreadPool, input: impl Read) -> Result<()> {
+    let mut input = FromRoot::new(state.options.ranks.clone(), input);
     let [mut magic, mut version] = [[0; 8]; 2];
     fill(&mut input, &mut magic)?;
     if magic != *MAGIC {
@@ -61,7 +66,10 @@ pub(crate) fn restore(state: &mut State, pool: &ThreadPool, mut input: impl Read
             }
         }
         target.check_records(step)?;
-        pool.install(|| solver.engine.find_active_region());
+        pool.install(|| {
+            solver.engine.find_active_region();
+            solver.halos.fill(&mut solver.engine, &solver.ranks)
+        })?;
     });
     state.step = step;
     Ok(())
@@ -80,8 +88,8 @@ fn read_settings(reader: &mut ChunkReader<impl Read>) -> Result<Settings> {
 /// A run at rest, which chunks are put into.
 struct Target<'a, T, L> {
     solver: &'a mut Solver<T, L>,
-    /// Each record's number and lattice, by its name.
-    records: HashMap<&'a str, (usize, &'a Lattice)>,
+    /// By its name, each record's number, its lattice, and what this rank keeps of its DFT.
+    records: HashMap<&'a str, (usize, &'a Lattice, Vec<Sums>)>,
     levels: &'a mut Vec<f64>,
     grid: &'a Grid,
     polarization: Polarization,
@@ -95,9 +103,11 @@ impl<'a, T: Real, L: Level<T>> Target<'a, T, L> {
         grid: &'a Grid,
         polarization: Polarization,
     ) -> Self {
-        (0..lattices.len()).for_each(|record| solver.engine.samples_mut(record).clear());
+        (0..lattices.len()).for_each(|record| solver.records.samples_mut(record).clear());
         let records = lattices.iter().enumerate();
-        let records = records.map(|(k, (name, lattice))| (name.as_str(), (k, lattice))).collect();
+        let records = records
+            .map(|(k, (name, lattice))| (name.as_str(), (k, lattice, solver.records.sums(k))))
+            .collect();
         Self { solver, records, levels, grid, polarization }
     }
 
@@ -105,59 +115,85 @@ impl<'a, T: Real, L: Level<T>> Target<'a, T, L> {
         if chunk.name == LEVELS {
             return chunk.append_to(self.levels);
         }
-        let Solver { engine, sides, .. } = self.solver;
-        if let Some(&(record, lattice)) = self.records.get(chunk.name.as_str()) {
+        let Solver { engine, subdomain: own, records, sides, ranks, .. } = self.solver;
+        if let Some((record, lattice, kept)) = self.records.get(chunk.name.as_str()) {
             let (Sink::Dft { .. }, &[row, start]) = (&lattice.sink, &chunk.start[..]) else {
-                return chunk.append_to(engine.samples_mut(record));
+                return if ranks.is_root() {
+                    chunk.append_to(records.samples_mut(*record))
+                } else {
+                    Ok(())
+                };
             };
-            let sums = engine.dft_mut(record, row);
-            let Some(sums) = sums.and_then(|s| s.get_mut(start..start + chunk.values.len())) else {
+            let given = start..start + chunk.values.len();
+            if row >= lattice.rows.count || given.end > lattice.dft_values() {
                 return foreign();
-            };
-            sums.copy_from_slice(&chunk.values);
+            }
+            for sums in kept {
+                let held = engine.dft_mut(sums.record, row).expect("the row is in the lattice");
+                for value in sums.within(&given) {
+                    held[sums.index(value)] = sums.sign * chunk.values[value - start];
+                }
+            }
             return Ok(());
         }
         let auxiliary = Line::auxiliary(sides.len()).find(|l| chunk.name.starts_with(&l.prefix()));
         let (line, [y, z]) = match (auxiliary, &chunk.start[..]) {
             (Some(auxiliary @ Line::Auxiliary { side, line }), _) => {
-                return put_line(&chunk, auxiliary, sides[side].line_mut(line), self.polarization);
+                let row = sides[side].line_mut(line);
+                let nodes = (0..usize::MAX, 0);
+                return put_line(&chunk, auxiliary, row, nodes, self.polarization);
             }
             _ if self.grid.x.is_none() => (Line::Depth, [0, 0]),
             (_, &[.., y, _]) if self.grid.z.is_none() => (Line::Row { y, z: None }, [y, 0]),
             (_, &[.., z, y, _]) => (Line::Row { y, z: Some(z) }, [y, z]),
             _ => return foreign(),
         };
-        let Some(row) = engine.row_mut(y, z) else { return foreign() };
-        put_line(&chunk, line, row, self.polarization)
+        let (kept, first) = (own.x.fold.kept(), chunk.start[chunk.start.len() - 1]);
+        let within = kept.start <= first && first + chunk.values.len() <= kept.end;
+        if !(within && y < own.rows && own.z.fold.kept().contains(&z)) {
+            return foreign();
+        }
+        if !own.z.owned().contains(&z) {
+            return Ok(());
+        }
+        let row = engine.row_mut(y, own.z.cell(z)).expect("the row is in the box");
+        let nodes = (own.x.owned(), own.x.cell(own.x.owned().start));
+        put_line(&chunk, line, row, nodes, self.polarization)
     }
 
     /// Refuses records that are not as long as `step` steps make them.
     fn check_records(self, step: usize) -> Result<()> {
-        let complete = |&(record, lattice): &(usize, &Lattice)| {
-            self.solver.engine.samples_mut(record).len() == lattice.values_after(step)
+        let complete = |&(record, lattice, _): &(usize, &Lattice, _)| {
+            !self.solver.ranks.is_root()
+                || self.solver.records.samples_mut(record).len() == lattice.values_after(step)
         };
         if self.records.values().all(complete) { Ok(()) } else { foreign() }
     }
 }
 
-/// Refuses a value that is not zero, and that the row has no place for.
+/// Fills some nodes of a line, which begin in the cell `skipped` of a row. Refuses a value among
+/// them that is not zero, and that the row has no place for.
 fn put_line<T: Real>(
     chunk: &Chunk,
     line: Line,
     (row, storage): (&dyn RowLayout, &mut [T]),
+    (nodes, skipped): (Range<usize>, usize),
     polarization: Polarization,
 ) -> Result<()> {
-    let (&start, leading) = chunk.start.split_last().expect("a chunk has an axis");
+    let (&first, leading) = chunk.start.split_last().expect("a chunk has an axis");
+    let Some(own) = overlap(&nodes, &(first..first + chunk.values.len())) else { return Ok(()) };
+    let (start, given) =
+        (skipped + own.start - nodes.start, &chunk.values[own.start - first..own.end - first]);
     let count_set = |values: &[f64]| values.iter().filter(|&&value| value != 0.0).count();
-    let mut unplaced = count_set(&chunk.values);
+    let mut unplaced = count_set(given);
     let variable = row.variables().into_iter().find(|&variable| {
         let (name, indices) = line.array(variable, polarization);
         name == chunk.name && indices == leading
     });
     for (cells, first) in variable.map(|variable| row.places(variable)).unwrap_or_default() {
-        let (from, to) = (cells.start.max(start), cells.end.min(start + chunk.values.len()));
+        let (from, to) = (cells.start.max(start), cells.end.min(start + given.len()));
         if from < to {
-            let values = &chunk.values[from - start..to - start];
+            let values = &given[from - start..to - start];
             let slots = &mut storage[first + from - cells.start..];
             slots.iter_mut().zip(values).for_each(|(slot, &value)| *slot = T::of(value));
             unplaced -= count_set(values);

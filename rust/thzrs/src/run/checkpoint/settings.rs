@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::chunks::{damaged, foreign};
-use crate::discretize::Margins;
+use crate::discretize::{Axis, Margins};
 use crate::engine::{BLOCK, Sink};
 use crate::error::{Error, Result};
 use crate::model::{Polarization, Simulation};
@@ -17,6 +17,9 @@ pub(super) const STEP: &str = "step";
 const MODEL: &str = "model";
 /// A checkpoint that lacks this is of the first edition.
 const EDITION: &str = "edition";
+/// Flags for x and z. A checkpoint in which neither is set leaves them out.
+const CENTRED: &str = "centred";
+const MIRRORS: &str = "mirrors";
 
 /// Short arrays by name.
 pub(super) type Settings = BTreeMap<String, Vec<f64>>;
@@ -68,18 +71,29 @@ pub(super) fn settings(state: &State) -> Settings {
         };
         (format!("{name}/nodes"), counts(&[nodes.as_flattened(), &[every]].concat()))
     });
-    general.into_iter().map(|(name, values)| (name.into(), values)).chain(lattices).collect()
+    let (grid, own) = (&discretization.grid, state.solver.subdomain());
+    let is_centred = |axis: &Axis| axis.middle.is_some() && !axis.is_periodic;
+    let flags = [
+        (CENTRED, [&grid.x, &grid.z].map(|axis| axis.as_ref().is_some_and(is_centred))),
+        (MIRRORS, [&own.x, &own.z].map(|split| split.fold.mirror.is_some())),
+    ];
+    let flags = flags.into_iter().filter(|(_, flags)| flags.contains(&true));
+    let all =
+        general.into_iter().chain(flags.map(|(name, flags)| (name, flags.map(f64::from).into())));
+    all.map(|(name, values)| (name.into(), values)).chain(lattices).collect()
 }
 
 /// Whether a run has all the settings that a checkpoint holds.
 fn agrees(state: &State, stored: &Settings) -> bool {
     let own = settings(state);
-    stored.iter().all(|(name, values)| {
-        let tolerance = if name == MODEL { 1e-9 } else { 0.0 };
-        let near = |(a, b): (&f64, &f64)| (a - b).abs() <= tolerance * a.abs();
-        own.get(name)
-            .is_some_and(|own| own.len() == values.len() && own.iter().zip(values).all(near))
-    })
+    let has_flags = [CENTRED, MIRRORS].iter().all(|&name| own.get(name) == stored.get(name));
+    has_flags
+        && stored.iter().all(|(name, values)| {
+            let tolerance = if name == MODEL { 1e-9 } else { 0.0 };
+            let near = |(a, b): (&f64, &f64)| (a - b).abs() <= tolerance * a.abs();
+            own.get(name)
+                .is_some_and(|own| own.len() == values.len() && own.iter().zip(values).all(near))
+        })
 }
 
 /// Makes `state` a run at its first step, with the stored settings in place of any defaults.
@@ -93,7 +107,9 @@ pub(super) fn adopt(state: &mut State, stored: &Settings) -> Result<()> {
     else {
         return damaged();
     };
+    let flags = |name: &str| [0, 1].map(|axis| get(name).get(axis) == Some(&1.0));
     let margins = Margins {
+        centred: Some(flags(CENTRED)),
         total_field: total as usize,
         scattered_field: scattered as usize,
         multiple: multiple as usize,
@@ -121,8 +137,10 @@ pub(super) fn adopt(state: &mut State, stored: &Settings) -> Result<()> {
         }
         (simulation.source.pulse.band, simulation.source.pulse.highest) = ((low, high), highest);
     }
-    let (earlier, options) =
-        (Earlier { dx, margins, lead: lead as usize, edition }, &state.options);
+    let (earlier, options) = (
+        Earlier { dx, margins, mirrors: flags(MIRRORS), lead: lead as usize, edition },
+        &state.options,
+    );
     let rebuilt = Blueprint::new(simulation, Some(earlier), options).and_then(|blueprint| {
         if shape(&blueprint.plan) != get("shape") {
             return foreign();
