@@ -1,6 +1,8 @@
 """Runs that step a half or a quarter of the grid, against those that step all of it."""
 
 import dataclasses
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -163,3 +165,29 @@ def test_mirrors_save_memory_in_the_plan():
     centred = tz.Simulation(scene, tz.Dipole(PULSE, (0, 0, 0)), dx=DX)
     aside = dataclasses.replace(centred, source=tz.Dipole(PULSE, (DX, 0, DX)))
     assert centred.plan().memory < 0.35 * aside.plan().memory
+
+
+def kept(periodic):
+    """No preset and no default goes into it, so that it never changes."""
+    half = (50 if periodic else 1200) * um
+    disc = tz.Circle(BRINE, (0, 5 * um), 17 * um)
+    extent = {"x": (-half, half), "y": (-20 * um, 30 * um), "periodic": periodic}
+    scene = tz.Scene(tz.Stack([], backing=GLASS), **extent, inclusions=[disc])
+    monitor = tz.DiffractionOrders(1 * THz) if periodic else tz.Flux(1 * THz, y=-10 * um)
+    settings = {"dx": 10 * um, "dt": 0.02 * ps, "duration": 8 * ps, "pml_cells": 4}
+    wave = tz.PlaneWave(tz.GaussianPulse(1 * THz, 0.4 * ps), polarization="TM")
+    return tz.Simulation(scene, wave, monitors={"m": monitor}, **settings)
+
+
+@pytest.mark.parametrize(("name", "periodic"), [("mirror", None), ("period", "x")])
+def test_a_kept_checkpoint_with_a_mirror_still_resumes(name, periodic, tmp_path):
+    shutil.copy(Path(__file__).with_name(f"checkpoint_{name}.bin"), tmp_path / "run")
+    resumed = kept(periodic).run(precision="single", checkpoint=tmp_path / "run")
+    assert resumed.wall_time > 1000
+    assert resumed.reflected.field == pytest.approx(kept(periodic).run().reflected.field, abs=1e-5)
+
+
+def test_kept_diffraction_orders_still_open():
+    result = tz.load(Path(__file__).parents[1] / "archive" / "orders_v3.h5")
+    assert result.simulation == kept("x")
+    assert result["m"].reflectance == pytest.approx(kept("x").run()["m"].reflectance, abs=1e-4)

@@ -9,6 +9,7 @@ from phantom import WATER, reference
 from stored import GLASS, contents, write_checkpoint
 
 import thzrs as tz
+from thzrs.cli import main
 from thzrs.units import THz, deg, ps, um
 
 PULSE = tz.GaussianPulse.covering(0.8 * THz, 3.2 * THz)
@@ -192,6 +193,7 @@ def test_what_a_period_cannot_do_is_refused():
         ),
         "beam cannot light": lambda: tz.Simulation(grating(), tz.GaussianBeam(PULSE, waist=3e-5)),
         "single object": lambda: lit(grating(), monitors={"c": tz.CrossSections(F)}),
+        "whole ratio": lambda: tz.converge(lit(grating()), F, ratio=1.5),
         "orders need": lambda: lit(grating(periodic=None)),
         "along z too": lambda: lit(grating(z=(0, PERIOD))),
         "needs a range of z": lambda: grating(periodic="xz"),
@@ -209,3 +211,41 @@ def test_a_periodic_run_is_saved_and_resumed(tmp_path):
     assert contents(result) == contents(simulation.run())
     tz.save(result, tmp_path / "result.h5")
     assert contents(tz.load(tmp_path / "result.h5")) == contents(result)
+
+
+def test_a_picture_shows_what_comes_back_in_at_the_other_end():
+    shapes = [
+        tz.Circle(WATER, (0, 9 * um), 8 * um),
+        tz.Box(GLASS, (-9 * um, 9 * um), (-9 * um, 0), (-9 * um, 9 * um)),
+    ]
+    scene = grating(z=(0, PERIOD), inclusions=shapes, periodic="xz")
+    palette, found = scene._materials_on(PERIOD - 3 * um, [9 * um, -5 * um], PERIOD - 3 * um)
+    assert [palette[k] for k in found.flat] == [WATER, GLASS]
+
+
+ROUGH_SKIN = """
+version = 3
+stack = { backing = "air" }
+source = { kind = "plane_wave", pulse = { band = ["0.5 THz", "1.8 THz"] } }
+simulation = { dx = "5 um" }
+monitors.o = { kind = "diffraction_orders", frequencies = ["0.6 THz", "1 THz", "1.3 THz"] }
+
+[scene]
+x = ["0 um", "400 um"]
+y = ["-50 um", "50 um"]
+periodic = "x"
+inclusions = [{ kind = "rough_surface", material = "water", rms = "12 um", correlation = "50 um" }]
+"""
+
+
+def test_rough_skin_in_a_scenario_has_no_seam_and_loses_no_power(tmp_path):
+    (file := tmp_path / "skin.toml").write_text(ROUGH_SKIN)
+    assert main(["simulate", str(file), "--out", str(tmp_path)]) == 0
+    assert (tmp_path / "orders-o.csv").exists()
+    assert (tmp_path / "orders-o.png").exists()
+    result = tz.load(tmp_path / "result.h5")
+    [surface] = result.simulation.structure.inclusions
+    assert surface.y[0] == pytest.approx(surface.y[-1])
+    heat = {"heat": tz.AbsorbedPower(result["o"].frequency)}
+    absorbed = dataclasses.replace(result.simulation, monitors=heat).run()["heat"].power
+    assert result["o"].absorptance == pytest.approx(absorbed * 2 * 376.73 / (400 * um), abs=5e-3)

@@ -45,7 +45,7 @@ from thzrs.fdtd._monitors import (
     Snapshots,
 )
 from thzrs.fdtd._phantom import breast_phantom
-from thzrs.fdtd._ranks import together
+from thzrs.fdtd._ranks import is_shared, together
 from thzrs.fdtd._receiver import Receiver
 from thzrs.fdtd._result import Result
 from thzrs.fdtd._running import TICK, address_space, is_single, shows_bar, thread_count
@@ -122,6 +122,7 @@ __all__ = [
     "entries",
     "fingerprint",
     "format_version",
+    "is_shared",
     "is_single",
     "kind_of",
     "labelled_data",

@@ -74,13 +74,16 @@ class HeightMap(Rebuilt):
         depth: float = 0.0,
         bottom: float | None = None,
         seed: int = 0,
+        periodic: bool = False,
     ) -> "HeightMap":
         """A random interface over the ranges `x` and `z`, the same for each `seed`.
 
         Its mean is at `depth`, its standard deviation is `rms`, and its heights a distance d apart
-        are correlated as exp(−d²/`correlation`²).
+        are correlated as exp(−d²/`correlation`²). If it is `periodic`, its opposite ends match.
         """
-        (zs, xs), heights = random_heights({"z": z, "x": x}, rms, correlation, seed, MAX_POINTS)
+        (zs, xs), heights = random_heights(
+            {"z": z, "x": x}, rms, correlation, seed, MAX_POINTS, periodic
+        )
         return cls(material, xs, checks.finite("depth", depth) + heights, zs, bottom=bottom)
 
     def __repr__(self) -> str:

@@ -31,6 +31,7 @@ _PIECE = 1 << 30
 _SPIN, _NAP = 2e-3, 2e-3
 _RELAYED = (KeyboardInterrupt, InputError, DivergenceError, MemoryError, OSError)
 _INTERRUPTED = 130
+_SHARED = "_raised_on_every_rank"
 
 
 class _EndedError(Exception):
@@ -185,7 +186,13 @@ def together(comm: object) -> Iterator[Ranks | None]:
         except BaseException as own:
             error = own
         if (error := ranks._leave(error)) is not None:
+            setattr(error, _SHARED, True)
             raise error
+
+
+def is_shared(error: BaseException) -> bool:
+    """Whether `together` raised it, so that every rank has failed."""
+    return hasattr(error, _SHARED)
 
 
 def _checked(comm: Any) -> Any:

@@ -11,7 +11,7 @@ _SAMPLES_PER_CORRELATION = 8
 
 
 def random_heights(
-    spans: dict[str, Pair], rms: float, correlation: float, seed: int, most: int
+    spans: dict[str, Pair], rms: float, correlation: float, seed: int, most: int, periodic: bool
 ) -> tuple[list[Reals], Reals]:
     """The positions along each axis, and heights there with a mean of zero.
 
@@ -31,5 +31,7 @@ def random_heights(
     heights = generator.normal(size=[axis.size + 2 * reach for axis in axes])
     for k, axis in enumerate(axes):
         kernel = np.exp(-2 * (np.arange(-reach, reach + 1) * (axis[1] - axis[0]) / length) ** 2)
+        if checks.instance("periodic", periodic, bool):
+            heights = heights.take(np.arange(heights.shape[k]) % (axis.size - 1), k)
         heights = np.apply_along_axis(np.convolve, k, heights, kernel, "valid")
     return axes, rms * ((heights - heights.mean()) / (heights.std() or 1.0))

@@ -1,8 +1,10 @@
 """A structure in two or three dimensions."""
 
 import itertools
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -87,6 +89,15 @@ class Scene:
             periodic=_periodic(periodic, z is not None),
         )
 
+    def _drawn(self) -> list[Inclusion]:
+        """The inclusions as the solver has them: with the copies that a period brings back in."""
+        shapes = list(self.inclusions)
+        for name in self.periodic or "":
+            shapes = [
+                copy for shape in shapes for copy in _copies(shape, name, getattr(self, name))
+            ]
+        return shapes
+
     def _included_materials(self) -> list[Medium]:
         return [material for shape in self.inclusions for material in _materials(shape)]
 
@@ -106,7 +117,7 @@ class Scene:
         layers = np.array([numbers[medium] for medium in self.stack._media])
         found = np.empty([axis.size for axis in axes[::-1]], np.intp)
         found[...] = layers[np.searchsorted(self.stack._interfaces, axes[1], "right"), None]
-        for shape in self.inclusions:
+        for shape in self._drawn():
             built = shape._build()
             spans = zip(axes, built.bounds(), strict=True)
             near = [np.flatnonzero((axis >= low) & (axis <= high)) for axis, (low, high) in spans]
@@ -116,6 +127,19 @@ class Scene:
             block = np.ix_(*near[::-1])
             found[block] = np.where(labels < 0, found[block], table[labels])
         return palette, found
+
+
+def _copies(shape: Any, name: str, extent: Pair) -> list[Inclusion]:
+    """Those that lie within one period along the axis of this name."""
+    axis, (low, high) = "xyz".index(name), extent
+    (start, end), period = shape._build().bounds()[axis], high - low
+    if start < low + 1e-9 * period and end > high - 1e-9 * period:
+        return [shape]
+    turns = range(math.floor((low - end) / period) + 1, math.ceil((high - start) / period))
+    key = next(key for key in ("center", "vertices", name) if hasattr(shape, key))
+    given = np.array(getattr(shape, key))
+    step = period if key == name else period * np.eye(given.shape[-1])[axis]
+    return [replace(shape, **{key: given + turn * step}) for turn in turns[:4]] or [shape]
 
 
 def _periodic(axes: object, has_z: bool) -> str | None:

@@ -135,13 +135,14 @@ class Surface:
         depth: float = 0.0,
         bottom: float | None = None,
         seed: int = 0,
+        periodic: bool = False,
     ) -> "Surface":
         """A random interface over the range `x`, the same for each `seed`.
 
         Its mean is at `depth`, its standard deviation is `rms`, and its heights a distance d apart
-        are correlated as exp(−d²/`correlation`²).
+        are correlated as exp(−d²/`correlation`²). If it is `periodic`, its opposite ends match.
         """
-        (xs,), heights = random_heights({"x": x}, rms, correlation, seed, MAX_VERTICES)
+        (xs,), heights = random_heights({"x": x}, rms, correlation, seed, MAX_VERTICES, periodic)
         return cls(material, xs, checks.finite("depth", depth) + heights, bottom=bottom)
 
     def __repr__(self) -> str:

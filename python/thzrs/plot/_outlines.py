@@ -20,7 +20,7 @@ _MAX_WORK = 2e8
 
 def flat_shapes(scene: Scene) -> list[FlatShape]:
     """The inclusions of a 2-D scene."""
-    return [shape for shape in scene.inclusions if isinstance(shape, FlatShape)]
+    return [shape for shape in scene._drawn() if isinstance(shape, FlatShape)]
 
 
 def polygon(shape: FlatShape, scene: Scene) -> Reals:

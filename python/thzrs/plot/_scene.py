@@ -120,7 +120,7 @@ def _fill(ax: Axes, scene: Scene, colors: dict[Medium, str]) -> list[Medium]:
         _outlines.flat_shapes(scene), lambda shape: isinstance(shape, LabelImage)
     )
     for k, (_, run) in enumerate(runs, 1):
-        order = k / (len(scene.inclusions) + 1)
+        order = k / (2 * len(scene.inclusions) + 1)
         corners, faces = [], []
         for shape in run:
             if isinstance(shape, LabelImage):

@@ -82,7 +82,8 @@ def _surface(table: Section, materials: Materials, scene: Scene) -> Surface:
 def _roughness(table: Section, scene: Scene, *axes: str) -> dict[str, Any]:
     spans = {k: table.pair(k, LENGTH) if k in table else getattr(scene, k) for k in axes}
     sizes = {key: table.quantity(key, LENGTH) for key in ("rms", "correlation")}
-    return spans | sizes | table.options(depth=LENGTH, bottom=LENGTH, seed=table.whole)
+    options = table.options(depth=LENGTH, bottom=LENGTH, seed=table.whole)
+    return spans | sizes | options | {"periodic": scene.periodic is not None}
 
 
 def _rough_surface(table: Section, materials: Materials, scene: Scene) -> Surface:

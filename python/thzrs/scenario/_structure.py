@@ -22,10 +22,11 @@ def read_structure(top: Section, materials: Materials) -> Stack | Scene:
         with table.blame():
             x, y = table.pair("x", LENGTH), table.pair("y", LENGTH)
             base = Scene(stack, x=x, y=y, **_spans(table, "z"))
+    with table.blame():
+        base = replace(base, **table.options(periodic=table.text))
     shapes = [read_shape(shape, materials, base) for shape in table.sections("inclusions")]
     with table.blame():
-        periodic = table.options(periodic=table.text)
-        return replace(base, inclusions=(*base.inclusions, *shapes), **periodic)
+        return replace(base, inclusions=(*base.inclusions, *shapes))
 
 
 def _spans(table: Section, *axes: str) -> dict[str, Any]:

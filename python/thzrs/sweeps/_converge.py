@@ -125,6 +125,7 @@ def converge(
     ratio = checks.finite("ratio", ratio)
     if not _RATIOS[0] <= ratio <= _RATIOS[1]:
         raise InputError(f"ratio = {ratio:g} is out of range. Give {_RATIOS[0]} to {_RATIOS[1]:g}.")
+    _check_periods(simulation, ratio, int(levels))
     grids = [_refined(simulation, ratio**level) for level in range(int(levels))]
     finest = grids[-1].plan(precision=precision)
     if executor is None and finest.memory > _machine.memory():
@@ -153,6 +154,19 @@ def converge(
         values.append(measured(measure, result))
         stacked(values)
     return _study(results, values, isinstance(quantity, str))
+
+
+def _check_periods(simulation: Simulation, ratio: float, levels: int) -> None:
+    """Cells shrink until they divide a period, which would change the ratio."""
+    scene, dx = simulation.structure, simulation.plan().dx
+    for axis in (scene.periodic or "") if isinstance(scene, Scene) else "":
+        cells = np.ptp(getattr(scene, axis)) / dx * ratio ** np.arange(levels)
+        if np.abs(cells - cells.round()).max() > 1e-6:
+            raise InputError(
+                f"The period along {axis} has {cells[0]:.6g} cells, and with ratio = {ratio:g} it "
+                "is not a whole number of them on every grid. Use a whole ratio such as 2, and a "
+                "dx that divides every period."
+            )
 
 
 def _refined(simulation: Simulation, factor: float) -> Simulation:
