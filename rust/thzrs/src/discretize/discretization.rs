@@ -18,6 +18,8 @@ use crate::tmm::normal_index;
 const MOST: f64 = 1e9;
 /// The fewest cells along x for which a mirror makes a 2-D run much faster, and a 3-D one at all.
 const WORTH_A_MIRROR: [usize; 2] = [256, 48];
+/// The fewest cells between a dipole and the CPML, which would reflect its near field from nearer.
+const DIPOLE_ROOM: f64 = 6.0;
 
 /// Everything that is decided before set-up.
 pub(crate) struct Discretization {
@@ -59,7 +61,15 @@ fn axis(
     let margins = match (simulation.z(), simulation.source.kind, name) {
         (None, ..) | (_, SourceKind::Plane { .. }, "x" | "y") => margins,
         (_, kind, _) => Margins {
-            total_field: if simulation.source.angle().is_some() { margins.total_field } else { 0 },
+            total_field: match kind {
+                SourceKind::Dipole { position, .. } => {
+                    let at = position["xyz".find(name).expect("an axis is x, y or z")];
+                    let room = (at - extent[0]).min(extent[1] - at) / dx;
+                    (DIPOLE_ROOM - room).ceil() as usize
+                }
+                SourceKind::Line { .. } => 0,
+                _ => margins.total_field,
+            },
             scattered_field: match (kind, name) {
                 (SourceKind::Beam { .. }, "y") => margins.scattered_field,
                 _ => 0,

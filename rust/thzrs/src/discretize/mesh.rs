@@ -17,7 +17,7 @@ use crate::engine::{
 };
 use crate::error::{Error, Result};
 use crate::math::PoleResidue;
-use crate::model::Simulation;
+use crate::model::{Simulation, SourceKind};
 
 /// The media and CPML of a grid, in the engine's rows.
 ///
@@ -32,6 +32,22 @@ pub(crate) struct Mesh {
     pub x_cpml: Option<Cpml>,
     pub y_cpml: Cpml,
     pub z_cpml: Option<Cpml>,
+}
+
+/// The CPML's α at the sides and at the top and bottom, and the power by which it falls.
+fn frequency_shifts(simulation: &Simulation) -> ([f64; 2], i32) {
+    let source = &simulation.source;
+    let is_dipole = matches!(source.kind, SourceKind::Dipole { .. });
+    let mut inclusions = simulation.scene().into_iter().flat_map(|scene| &scene.inclusions);
+    if !is_dipole && inclusions.all(|one| one.solid.extruded().is_some()) {
+        // Far enough below the band that even a trace's offset drains away.
+        return ([0.02 * TAU * source.pulse.band.0; 2], 1);
+    }
+    // A point or a solid has a strong near field, which a thin CPML reflects unless its stretch is
+    // real. It is so where α is above ω: in the first cells, which leaves the rest to absorb.
+    // A wave from above ends in the top and the bottom, and needs more of those to absorb it.
+    let lowest = TAU * source.pulse.lowest_used();
+    ([10.0 * lowest, if is_dipole { 10.0 } else { 3.0 } * lowest], 3)
 }
 
 impl Mesh {
@@ -55,6 +71,7 @@ impl Mesh {
             (vec![strips], vec![Vec::new()])
         };
 
+        let ([sides_alpha, ends_alpha], alpha_grading) = frequency_shifts(simulation);
         let pml = simulation.pml_cells as f64;
         let cpml = |axis: &Axis, indices: [f64; 2], alpha_dt: f64| Cpml {
             faces: [
@@ -65,6 +82,7 @@ impl Mesh {
             speeds: indices.map(|index| time_step.courant / index),
             alpha_dt,
             wall: f64::NEG_INFINITY,
+            alpha_grading,
         };
         let least = |strips: &[Strip; 3], cell: usize| -> f64 {
             let constant = |component: Component| medium_at(&strips[component], cell).constant;
@@ -84,15 +102,14 @@ impl Mesh {
             let normal = eps - tangential * tangential;
             if normal > 1e-9 * eps { eps.min(4.0 * normal) } else { eps }.sqrt()
         });
-        // Far enough below the band that even a trace's offset drains away.
-        let alpha_dt = 0.02 * TAU * simulation.source.pulse.band.0 * grid.dt;
+        let [alpha_dt, ends_alpha_dt] = [sides_alpha, ends_alpha].map(|alpha| alpha * grid.dt);
         // On a centred axis the near wall is the far one's image. Along z that is half a cell in.
         let lateral = |axis: &Axis, indices: [f64; 2], inset: f64| {
             let middle = axis.middle.filter(|_| !axis.is_periodic);
             let image = |middle: usize| (middle - axis.cells) as f64 + inset;
             Cpml { wall: middle.map_or(f64::NEG_INFINITY, image), ..cpml(axis, indices, alpha_dt) }
         };
-        let (x_cpml, y_cpml) = (Some(lateral(x, sides, 0.0)), cpml(&grid.y, ends, alpha_dt));
+        let (x_cpml, y_cpml) = (Some(lateral(x, sides, 0.0)), cpml(&grid.y, ends, ends_alpha_dt));
         let z_cpml = grid.z.as_ref().map(|z| lateral(z, [sides[0].min(sides[1]); 2], 0.5));
         Ok(Self { grid, time_step, strips, pairs, x_cpml, y_cpml, z_cpml })
     }

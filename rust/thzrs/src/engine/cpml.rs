@@ -30,6 +30,8 @@ pub(crate) struct Cpml {
     pub speeds: [f64; 2],
     /// `αΔt` at the face. It keeps near fields and slow drifts from reflecting.
     pub alpha_dt: f64,
+    /// The power of the depth that is left by which α falls to zero.
+    pub alpha_grading: i32,
     /// Up to this position σ is infinite, which cancels the difference. That makes a wall at the
     /// near end like the one at the far end, as a mirror needs.
     pub wall: f64,
@@ -52,7 +54,7 @@ impl Cpml {
         (depth > 0.0).then(|| {
             let depth = depth.min(1.0);
             let sigma_dt = 0.6 * f64::from(GRADING + 1) * self.speeds[side] * depth.powi(GRADING);
-            let total = sigma_dt + self.alpha_dt * (1.0 - depth);
+            let total = sigma_dt + self.alpha_dt * (1.0 - depth).powi(self.alpha_grading);
             [(-total).exp(), sigma_dt / total * (-total).exp_m1()]
         })
     }
