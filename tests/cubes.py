@@ -2,7 +2,7 @@
 
 import numpy as np
 from closed_forms import Mie, dipole_field
-from phantom import QUARTZ, TUMOUR, filled
+from phantom import QUARTZ, TUMOUR, error, filled
 
 import thzrs as tz
 from thzrs.units import THz, deg, um
@@ -57,6 +57,20 @@ def dipole_errors(dx, reach, frequencies, pulse=PULSE, precision="double", **set
     return errors
 
 
+def layer_errors(angle, polarization, width, precision="double"):
+    """On 2 µm cells: the error of r up to 2 THz, and the wave that leaks from the total field.
+
+    What leaks shows as a scattered field of the bare layers, here over a field of 1 V/m.
+    """
+    band = np.linspace(0.5, 2, 7) * THz
+    scene = tz.Scene(LAYERS, x=(0, width), y=(-6 * um, 30 * um), z=(0, 4 * um))
+    wave = tz.PlaneWave(PULSE, angle=angle, polarization=polarization)
+    monitors = {"m": tz.FieldMap(band, scattered=True, z=0)}
+    result = tz.Simulation(scene, wave, dx=2 * um, monitors=monitors).run(precision=precision)
+    leak = np.linalg.norm(vectors(result["m"], "E"), axis=-1).max(axis=(1, 2, 3))
+    return {"r": error(result, band), "leak": leak}
+
+
 def sphere(material, around, radius, dx, polarization, monitors, angle=25 * deg, **settings):
     scene = cube(filled(around), radius + 3 * um, tz.Sphere(material, CENTER, radius))
     wave = tz.PlaneWave(PULSE, angle=angle, polarization=polarization)
@@ -70,7 +84,7 @@ def mie_errors(result, name):
     for k, f in enumerate(found.frequency):
         mie = Mie(shape.material, scene.stack.ambient, shape.radius, f)
         far = mie.far_field(found.direction, shape.center, wave.angle, wave.polarization)
-        error, size = (np.linalg.norm(v, axis=-1).max() for v in (found.far_field[k] - far, far))
+        wrong, size = (np.linalg.norm(v, axis=-1).max() for v in (found.far_field[k] - far, far))
         ratios = found.scattering[k] / mie.scattering, found.absorption[k] / mie.absorption
-        rows.append([ratios[0] - 1, ratios[1] - 1, error / size])
+        rows.append([ratios[0] - 1, ratios[1] - 1, wrong / size])
     return dict(zip(("scattering", "absorption", "far field"), np.transpose(rows), strict=True))

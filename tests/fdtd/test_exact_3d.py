@@ -1,0 +1,78 @@
+"""3-D runs against closed forms: a dipole in tissue, a plane wave on layers, and Mie's sphere.
+
+`python benchmarks/accuracy_3d.py` gives the same figures on finer cells.
+"""
+
+import numpy as np
+import pytest
+from closed_forms import Mie, dipole_field
+from cubes import PULSE, F, cube, dipole_errors, layer_errors, mie_errors, relative, sphere, vectors
+from phantom import AIR, QUARTZ, TUMOUR, filled
+
+import thzrs as tz
+from thzrs.units import THz, deg, um
+
+both = pytest.mark.parametrize("polarization", ["TE", "TM"])
+
+
+def test_a_dipole_in_tissue_has_the_closed_form_from_20_cells_out(within):
+    for name, error in dipole_errors(2 * um, 21, F[:2], precision="single").items():
+        within(error, 0.01, name)
+
+
+def test_the_boundary_does_not_reflect_the_near_field_of_a_dipole_on_its_edge(within):
+    dipole, low = tz.Dipole(PULSE, (0, 0, 0), (0.6, 0.8, 0)), np.array([0.3, 0.5, 1]) * THz
+    scene = tz.Scene(filled(AIR), x=(0, 60 * um), y=(0, 3 * um), z=(0, 3 * um))
+    monitors = {"m": tz.FieldMap(low, x=60 * um, y=0, z=0)}
+    found = tz.Simulation(scene, dipole, dx=3 * um, monitors=monitors).run(threads=1)["m"]
+    exact = [dipole_field(AIR, f, dipole.direction, np.array([60 * um, 0, 0]))[0] for f in low]
+    within(relative(vectors(found, "E")[:, 0, 0, 0], exact), 0.02)
+
+
+@both
+def test_an_oblique_wave_on_layers_has_the_transfer_matrixs_r_and_does_not_leak(
+    polarization, within
+):
+    errors = layer_errors(45 * deg, polarization, 8 * um, precision="single")
+    within(errors["r"], 4e-3, "r")
+    within(errors["leak"], 1e-4, "leak")
+
+
+@pytest.mark.parametrize(
+    ("around", "polarization"), [(AIR, "TE"), (QUARTZ, "TM")], ids=["air", "quartz"]
+)
+def test_a_sphere_has_mies_far_field_in_every_direction(around, polarization, within):
+    cosines, weights = np.polynomial.legendre.leggauss(8)
+    directions = {"angles": np.arccos(cosines), "azimuths": np.arange(12) * 30 * deg}
+    monitors = {"cs": tz.CrossSections(F, **directions)}
+    simulation = sphere(TUMOUR, around, 32 * um, 4 * um, polarization, monitors)
+    result = simulation.run(precision="single", threads=1)
+    for name, error in mie_errors(result, "cs").items():
+        within(error, 0.05, name)
+    found = result["cs"]
+    integral = 2 * np.pi * found.differential.mean(axis=1) @ weights
+    within(integral / found.scattering - 1, 0.02, "the far field's power")
+    along = np.sum(found.far_field * found.direction, axis=-1)
+    within(along / np.abs(found.far_field).max(), 1e-12, "the far field along its direction")
+
+
+def test_the_series_has_rayleighs_limit_and_the_optical_theorem():
+    small, eps = Mie(TUMOUR, AIR, 0.1 * um, THz), TUMOUR.permittivity(THz)
+    strength = 4 * np.pi * (0.1 * um) ** 3 * (eps - 1) / (eps + 2)
+    assert small.absorption == pytest.approx(small.k * strength.imag, rel=1e-3, abs=0)
+    scattering = small.k**4 * abs(strength) ** 2 / (6 * np.pi)
+    assert small.scattering == pytest.approx(scattering, rel=1e-3, abs=0)
+    large = Mie(TUMOUR, AIR, 80 * um, THz)
+    forward = large.far_field(np.array([[0.0, 1, 0]]), (0, 0, 0), 0, "TE")[0, 2]
+    assert 4 * np.pi / large.k * forward.imag / (
+        large.scattering + large.absorption
+    ) == pytest.approx(1)
+
+
+def test_a_sphere_in_a_clear_surface_absorbs_the_power_that_is_lost_in_it(within):
+    scene = cube(tz.Stack([], backing=QUARTZ), 20 * um, tz.Sphere(TUMOUR, (0, 3 * um, 0), 15 * um))
+    monitors = {"cs": tz.CrossSections(F), "lost": tz.AbsorbedPower(F)}
+    wave = tz.PlaneWave(PULSE, angle=30 * deg, polarization="TM")
+    result = tz.Simulation(scene, wave, dx=5 * um, monitors=monitors).run(threads=1)
+    within(result["cs"].absorption / (2 * 376.7303 * result["lost"].power) - 1, 0.01)
+    assert result["cs"].far_field.shape == (3, 2, 0, 3)
