@@ -75,6 +75,17 @@ fn refuse_unasked_volume(monitor: &Monitor, lattices: &[Lattice]) -> Result<()> 
 }
 
 impl Readout<'_> {
+    /// Reasons to doubt the recordings of a run that ended with a share of its energy `left`.
+    pub fn doubts(&self, recordings: &[Recording], left: f64) -> Vec<String> {
+        let doubt = |recording: &Recording| match recording {
+            Recording::CrossSections(found) if self.discretization.grid.z.is_some() => {
+                cross_sections::doubt(found, self, left)
+            }
+            _ => None,
+        };
+        recordings.iter().filter_map(doubt).collect()
+    }
+
     pub fn recordings(&self, records: Records) -> Result<Vec<Recording>> {
         let (grid, source) = (&self.discretization.grid, &self.simulation.source);
         let recording = |monitor: &Monitor| match &monitor.0 {

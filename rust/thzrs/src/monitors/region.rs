@@ -44,6 +44,8 @@ pub(super) fn around<'a>(
     };
     let Some(bounds) = bounds.reduce(union) else { return whole };
     for ((nodes, axis), range) in whole.0.iter_mut().zip(grid.axes()).zip(bounds) {
+        // What leaves a period at one side comes back at the other.
+        let axis = axis.filter(|axis| !axis.is_periodic);
         let Some(held) = axis.map(|axis| axis.nodes(range, 1)) else { continue };
         let start = held.start.saturating_sub(MARGIN).max(nodes.start);
         let end = (held.start + held.count + MARGIN).min(nodes.start + nodes.count);

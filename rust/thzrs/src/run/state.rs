@@ -241,6 +241,7 @@ impl State {
         };
         let recordings = readout.recordings(&mut records)?;
         assert!(records.next().is_none(), "each record is read once");
+        warnings.extend(readout.doubts(&recordings, stop.level()));
 
         let through = simulation.source.receiver.is_some_and(|receiver| receiver.transmission);
         let needs_silence = mesh.grid.x.is_none() || through || any_steady(&simulation.monitors);
