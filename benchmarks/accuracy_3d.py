@@ -35,6 +35,16 @@ def layers() -> None:
             show(f"Layers, {angle}°, {polarization}", {k: v.max() for k, v in errors.items()})
 
 
+def leak() -> None:
+    """What comes back from an empty scene 0.3 mm wide at 45°, over the incident peak."""
+    scene = tz.Scene(tz.Stack([]), x=(0, 300 * um), y=(-6 * um, 20 * um), z=(0, 4 * um))
+    for polarization in ("TE", "TM"):
+        wave = tz.PlaneWave(PULSE, angle=45 * deg, polarization=polarization)
+        result = tz.Simulation(scene, wave, dx=2 * um).run(precision="single")
+        peaks = [np.abs(trace.field).max() for trace in (result.reflected, result.incident)]
+        show(f"Empty scene, {polarization}", {"leak": peaks[0] / peaks[1]})
+
+
 def uniform() -> None:
     """A tumour rod along z in layers: r against that of the 2-D run, on the same 2 µm cells."""
     rod = tz.Circle(TUMOUR, (1 * um, 2 * um), 20 * um)
@@ -63,7 +73,7 @@ def mie() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", tz.BandWarning)
-    cases = {case.__name__: case for case in (dipole, layers, uniform, mie)}
+    cases = {case.__name__: case for case in (dipole, layers, leak, uniform, mie)}
     for name in sys.argv[1:] or cases:
         print(cases[name].__doc__)
         cases[name]()

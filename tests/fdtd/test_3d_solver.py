@@ -38,8 +38,8 @@ def test_turning_the_axes_into_each_other_turns_the_field(within):
         source, probe, direction, box = (
             np.roll(each, turns, axis=0) for each in (here, there, pointing, ranges)
         )
-        scene = cube(AIR, 6 * DX, tz.Box(TUMOUR, *map(tuple, box)))
-        # 32 cells each way, so that no axis is padded.
+        scene = cube(AIR, 14 * DX, tz.Box(TUMOUR, *map(tuple, box)))
+        # 48 cells each way, so that no axis is padded.
         found = heard(scene, tz.Dipole(PULSE, source, direction), probe, pml_cells=10)
         return np.roll(found, -turns, axis=1)
 
@@ -51,8 +51,9 @@ def test_turning_the_axes_into_each_other_turns_the_field(within):
 
 @coarse
 def test_two_dipoles_can_swap_places_across_a_lossy_sphere(within):
+    # With room around both dipoles, so that their grids are the same.
     scene = cube(
-        tz.Stack([], backing=tz.Debye(3.8)), 6 * DX, tz.Sphere(TUMOUR, (um, 0, 0), 11 * um)
+        tz.Stack([], backing=tz.Debye(3.8)), 10 * DX, tz.Sphere(TUMOUR, (um, 0, 0), 11 * um)
     )
     ends = np.array([[-13, -9, 3], [7, 7.5, -5]]) * um
     directions = np.array([[1, 2, -2], [6, -2, 3]]) / [[3], [7]]

@@ -28,7 +28,7 @@ dx = "10 um"
 decay = 1e-7
 [monitors]
 probe = { kind = "probe", position = ["0 um", "-30 um", "10 um"] }
-movie = { kind = "snapshots", times = ["1 ps", "1.2 ps"] }
+movie = { kind = "snapshots", times = ["3.2 ps", "3.4 ps"] }
 map = { kind = "field_map", frequencies = ["0.7 THz", "1 THz"] }
 level = { kind = "field_map", frequencies = ["1 THz"], y = "10 um", scattered = true }
 box = { kind = "flux", frequencies = ["0.7 THz", "1 THz"], z = ["-20 um", "60 um"] }
@@ -85,7 +85,7 @@ def test_each_plane_has_its_values_and_its_outline_in_place(result, normal, acro
         result, "map", field="Ex", frequency=THz, ax=axes(), **{normal: node[normal]}
     )
     place = [np.abs(getattr(data, axis) - node[axis]).argmin() for axis in "zyx"]
-    assert shown(ax, node[across], node[upright]) == abs(data["Ex"][1, *place])
+    assert shown(ax, node[across], node[upright]) == pytest.approx(abs(data["Ex"][1, *place]))
     assert ax.get_title() == f"1 THz, {normal} = {node[normal] / mm:g} mm"
     assert (ax.get_xlabel()[0], ax.yaxis_inverted()) == (across, upright == "y")
     center = {"x": -20 * um, "y": 10 * um, "z": 20 * um}

@@ -100,7 +100,8 @@ def _map(result: Result, name: str, cut: dict[str, Any]) -> Figure:
     """|E| beside the absorbed power, at an even selection of the frequencies."""
     data = result[name]
     chosen = _selection(data.frequency, _MAX_MAPS if data.absorbed[0].size > 1 else 1)
-    figure = blank_figure((13, 3.2 * chosen.size))
+    width, height = plot.snapshot_figure_size(Slice(data, data.absorbed, **cut), 1)
+    figure = blank_figure((2 * width, max(height, 3.2) * chosen.size))
     # A dipole's near field outshines everything else.
     log = isinstance(result.simulation.source, Dipole)
     rows = figure.subplots(chosen.size, 2, squeeze=False)
