@@ -46,7 +46,7 @@ def strength_of(names: Iterable[str]) -> dict[int, str]:
     return {pole_of(n): n for n in names if kind_of(n) in ("delta_eps", "plasma_frequency")}
 
 
-def assess(data: Data, objective: Objective | Terms, box: Box, x: Reals) -> Solution:
+def assess(data: Data, objective: Terms, box: Box, x: Reals) -> Solution:
     """What the data say about the optimum `x`."""
     x, used = _snapped(objective, box, x, data.floor), data.used.ravel()
     names, values = list(box.ranges), box.values(x)
@@ -88,7 +88,7 @@ def assess(data: Data, objective: Objective | Terms, box: Box, x: Reals) -> Solu
     return Solution(parameters, correlations, residuals, uncertainty.noise, box.free)
 
 
-def _snapped(objective: Objective | Terms, box: Box, x: Reals, floor: float) -> Reals:
+def _snapped(objective: Terms, box: Box, x: Reals, floor: float) -> Reals:
     """The vector, with whatever is only a rounding error away from a bound put on it."""
     column_norms = np.linalg.norm(objective.jacobian_at(x), axis=0)
     for bound in (box.high, box.low):

@@ -99,9 +99,10 @@ class Box:
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """The residuals `weights`·m − `observed`, where m is ε′ and then ε″, or n, at `frequency`.
+    """The residuals W·m − `observed`, where m is ε′ and then ε″, or n, at `frequency`.
 
-    The model has poles of these `kinds`. Trial models are the rows of `x`.
+    W, `weights`, is a weight for each value, or else a matrix. The model has poles of these
+    `kinds`. Trial models are the rows of `x`.
     """
 
     frequency: Reals
@@ -112,7 +113,7 @@ class Terms:
 
     def basis(self, x: Reals) -> Complexes:
         """ε∞'s 1, σ's i/(ε₀ω), and each pole at unit strength."""
-        basis = np.empty((len(x), 2 + len(self.kinds), self.frequency.size), dtype=complex)
+        basis = np.empty((len(x), 2 + len(self._kinds(x)), self.frequency.size), dtype=complex)
         basis[:, 0], basis[:, 1] = 1, self._conduction
         for k, kind, shape in self._shapes(x):
             basis[:, k] = unit_pole(kind, self.frequency, shape)
@@ -147,6 +148,9 @@ class Terms:
         jacobian: Reals = self.jacobians(x[None], self.basis(x[None]))[0].T
         return jacobian
 
+    def _kinds(self, x: Reals) -> tuple[str, ...]:
+        return self.kinds
+
     @cached_property
     def _conduction(self) -> Complexes:
         f, values = self.frequency, np.zeros(self.frequency.size, dtype=complex)
@@ -155,15 +159,18 @@ class Terms:
 
     def _shapes(self, x: Reals) -> Iterator[tuple[int, str, Reals]]:
         """Each pole's place among the linear parameters, its kind, and its shape in each trial."""
-        start = 2 + len(self.kinds)
-        for k, kind in enumerate(self.kinds, 2):
+        kinds = self._kinds(x)
+        start = 2 + len(kinds)
+        for k, kind in enumerate(kinds, 2):
             end = start + len(PARAMETERS[kind]) - 1
             yield k, kind, x[:, start:end].T[..., None]
             start = end
 
     def _weigh(self, values: Complexes) -> Reals:
         parts = values.real if self.n_alone else np.concatenate([values.real, values.imag], axis=-1)
-        return parts * self.weights
+        if self.weights.ndim == 1:
+            return parts * self.weights
+        return (parts.reshape(-1, parts.shape[-1]) @ self.weights).reshape(parts.shape)
 
 
 def unit_pole(kind: str, f: Reals, shape: Reals) -> Complexes:
