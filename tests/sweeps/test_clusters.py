@@ -1,16 +1,19 @@
 import importlib.util
 import os
+import queue
 import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 
 import pytest
 from stored import contents, film
 
 import thzrs as tz
+from thzrs.sweeps import _dask
 from thzrs.units import ps
 
 MPI_SCRIPT = """
@@ -75,3 +78,62 @@ def test_mpi_equals_the_local_sweep(tmp_path):
     assert int(workers) == 2
     for k, simulation in enumerate(runs):
         assert contents(tz.load(tmp_path / f"{k}.out")) == contents(simulation.run())
+
+
+@pytest.fixture
+def client(tmp_path):
+    """Of a cluster with one worker, on a thread of this process."""
+    distributed = pytest.importorskip("distributed")
+    with (
+        distributed.LocalCluster(
+            n_workers=1,
+            threads_per_worker=1,
+            processes=False,
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            local_directory=str(tmp_path),
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        yield client
+
+
+class OfAnotherVersion:
+    def __reduce__(self):
+        return importlib.import_module, ("thzrs.moved",)
+
+
+def failures(sweeping):
+    """Those of a sweep, which gets a thread that a hang cannot keep alive."""
+    ended = queue.SimpleQueue()
+
+    def call():
+        try:
+            ended.put(sweeping())
+        except tz.SweepError as error:
+            ended.put(error.failures)
+
+    threading.Thread(target=call, daemon=True).start()
+    return lambda: ended.get(timeout=60)
+
+
+@pytest.mark.parametrize("wrapped", [False, True])
+def test_a_dask_result_that_cannot_be_read_fails_its_run(client, monkeypatch, wrapped):
+    monkeypatch.setattr(tz.Simulation, "_run_quietly", lambda *_: OfAnotherVersion())
+    executor = client.get_executor() if wrapped else client
+    found = failures(lambda: tz.sweep([film(20)], executor=executor))()
+    assert "same versions" in str(found[0])
+
+
+@pytest.mark.parametrize("closing", ["client", "cluster"])
+def test_a_dask_sweep_with_no_worker_says_so_and_ends_when_dask_does(client, monkeypatch, closing):
+    client.cluster.scale(0)
+    while client.nthreads():
+        time.sleep(0.01)
+    said = queue.SimpleQueue()
+    monkeypatch.setattr(_dask, "PATIENCE", 0.0)
+    monkeypatch.setattr(_dask.checks, "warn", lambda message, _: said.put(message))
+    ended = failures(lambda: tz.sweep([film(20), film(30)], executor=client))
+    assert "no worker" in said.get(timeout=60)
+    (client if closing == "client" else client.cluster).close()
+    assert [type(error) for error in ended().values()] == [CancelledError] * 2

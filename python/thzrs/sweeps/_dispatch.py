@@ -1,6 +1,5 @@
 """Handing runs to an executor, and collecting them as they end."""
 
-import contextlib
 import functools
 import queue
 import threading
@@ -12,18 +11,22 @@ from thzrs.base import formats
 from thzrs.errors import InputError
 from thzrs.fdtd import TICK, Result, Simulation
 from thzrs.sweeps import _machine
+from thzrs.sweeps._dask import DaskExecutor
 
 Outcomes = Generator[tuple[int, Result | BaseException], None, None]
+Pool = Executor | DaskExecutor
 
 
-def as_executor(executor: Any) -> Executor | None:
+def as_executor(executor: Any) -> Pool | None:
     """The argument `executor`, with a Dask client turned into one."""
     if executor is None:
         return None
     if not isinstance(executor, type):
         if hasattr(executor, "get_executor"):
-            # Dask would otherwise hash every simulation, and merge tasks across sweeps.
-            executor = executor.get_executor(pure=False)
+            return DaskExecutor(executor, {})
+        if hasattr(getattr(executor, "_client", None), "get_executor"):
+            # What `Client.get_executor` gave.
+            return DaskExecutor(executor._client, getattr(executor, "_kwargs", {}))
         if callable(getattr(executor, "submit", None)):
             usable: Executor = executor
             return usable
@@ -35,7 +38,7 @@ def as_executor(executor: Any) -> Executor | None:
 
 def run_all(
     simulations: Mapping[int, Simulation],
-    executor: Executor | None,
+    executor: Pool | None,
     threads: int | None,
     precision: str,
 ) -> Outcomes:
@@ -54,13 +57,13 @@ def run_all(
 
 
 def _run_on(
-    executor: Executor, simulations: Mapping[int, Simulation], threads: int, precision: str
+    executor: Pool, simulations: Mapping[int, Simulation], threads: int, precision: str
 ) -> Outcomes:
     stop = threading.Event()
     # Signals reach only the main thread, so other threads are told. An event cannot be pickled.
     shared = stop if isinstance(executor, ThreadPoolExecutor) else None
-    ended: queue.SimpleQueue[Future[Result]] = queue.SimpleQueue()
-    waiting: dict[Future[Result], int] = {}
+    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    waiting: dict[Any, int] = {}
     try:
         for key, simulation in simulations.items():
             try:
@@ -74,8 +77,15 @@ def _run_on(
             future.add_done_callback(ended.put)
         while waiting:
             # On Windows a wait with no timeout is deaf to Ctrl-C.
-            with contextlib.suppress(queue.Empty):
+            try:
                 future = ended.get(timeout=TICK)
+            except queue.Empty:
+                if isinstance(executor, DaskExecutor):
+                    if executor.closed:
+                        yield from ((key, _outcome(future)) for future, key in waiting.items())
+                        return
+                    executor.warn_if_idle()
+            else:
                 yield waiting.pop(future), _outcome(future)
     finally:
         stop.set()
@@ -83,11 +93,21 @@ def _run_on(
             future.cancel()
 
 
-def _outcome(future: Future[Result]) -> Result | BaseException:
-    if future.cancelled():
-        return CancelledError("The executor cancelled it.")
-    error = future.exception()
-    return future.result() if error is None else error
+def _outcome(future: Any) -> Result | BaseException:
+    try:
+        outcome: Result | BaseException = future.result()
+    except CancelledError as error:
+        outcome = error if error.args else CancelledError("The executor cancelled it.")
+    except BaseException as error:
+        # Ctrl-C in this process is no failure of the run.
+        if not isinstance(error, Exception) and not _failed_with(future, error):
+            raise
+        outcome = error
+    return outcome
+
+
+def _failed_with(future: Any, error: BaseException) -> bool:
+    return isinstance(future, Future) and future.exception() is error
 
 
 def simulate(
