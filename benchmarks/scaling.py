@@ -5,6 +5,7 @@ the machine's load falls on both.
 """
 
 import argparse
+import itertools
 import math
 import statistics
 import time
@@ -45,17 +46,39 @@ def table1_threads(precision: str) -> None:
     print(f"Table 1, {precision}: two threads are {shared:.2f}× one, and two runs {2 * apart:.2f}×")
 
 
+def square(cells: int, steps: int, polarization: str = "TE") -> tz.Simulation:
+    """Half air and half tumour."""
+    span = (-cells * DX / 2, cells * DX / 2)
+    scene = tz.Scene(tz.Stack([], backing=STACK.layers[0].material), x=span, y=span)
+    return tz.Simulation(scene, wave(polarization), dx=DX, dt=DT, duration=steps * DT)
+
+
 def threads() -> None:
     for precision in ("double", "single"):
         table1_threads(precision)
     for cells in (30, 100, 200, 400, 800):
-        half = cells * DX / 2
-        scene = tz.Scene(
-            tz.Stack([], backing=STACK.layers[0].material), x=(-half, half), y=(-half, half)
-        )
-        small = tz.Simulation(scene, wave(), dx=DX, dt=DT, duration=3000 * DT)
+        small = square(cells, 3000)
         ratios = [small.run(threads=1).wall_time / small.run(threads=2).wall_time for _ in range(9)]
         print(f"{cells} × {cells} cells: two threads are {statistics.median(ratios):.2f}× one")
+
+
+def short_rows() -> None:
+    """Cells a second with every cell active, those of the CPML included."""
+
+    def rate(run: _native.Run, cells: int) -> float:
+        first, began = run.advance(0.0)[0], time.perf_counter()
+        return cells * (run.advance(0.1)[0] - first) / (time.perf_counter() - began) / 1e6
+
+    for count, polarization, single in itertools.product((1, 2), ("TE", "TM"), (False, True)):
+        both = [square(cells, 10**5, polarization) for cells in (200, 2000)]
+        runs = [_native.Run(each._build(), count, single, math.inf, True) for each in both]
+        cells = [math.prod(each.plan().shape) for each in both]
+        rates = np.array([list(map(rate, runs, cells)) for _ in range(5)])
+        small, large = np.median(rates, axis=0)
+        print(
+            f"{polarization} {'single' if single else 'double'}, {count} thread(s): 200² at "
+            f"{small:.0f} M/s and 2000² at {large:.0f}, {np.median(np.divide(*rates.T)):.2f}×"
+        )
 
 
 def size() -> None:
@@ -98,7 +121,7 @@ def dimensions() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (threads, size, layers, dimensions)}
+    parts = {part.__name__: part for part in (threads, short_rows, size, layers, dimensions)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", default=list(parts), choices=parts)
     warnings.simplefilter("ignore", tz.ThzrsWarning)
