@@ -32,6 +32,7 @@ __all__ = [
     "gaussian_delay",
     "gaussian_field",
     "instruction_set",
+    "machine",
     "normal_index",
     "permittivity",
     "transfer",
@@ -69,6 +70,8 @@ def gaussian_band(center: float, width: float) -> tuple[float, float]:
     """From where the spectrum rises through 1 % of its peak to where it falls through 10 %."""
 
 def instruction_set() -> str: ...
+def machine(ranks: int | None = None) -> tuple[int, float]:
+    """This process's cores and free bytes, if so many ranks are about to share the machine."""
 
 @final
 class Pulse:
@@ -173,8 +176,8 @@ class Simulation:
     def warnings(self) -> list[str]:
         """Those that are known before a run."""
 
-    def doubts(self, frequencies: list[float], dx: float) -> list[str]:
-        """Reasons to doubt the response of a run on these cells."""
+    def doubts(self, frequencies: list[float], dx: float) -> list[list[str]]:
+        """Reasons to doubt the response of a run on these cells, and those for its t alone."""
 
     def footprint(self, frequency: float) -> list[list[float]] | None:
         """A beam's focus in the ambient, and the range of x that it and its receivers take up."""

@@ -1,5 +1,8 @@
 """Lorentz, Drude and Cole–Cole media on the grid, against tmm and the series for a cylinder."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from phantom import LIGHT, LOW, error
@@ -90,12 +93,16 @@ def cross_sections(medium, radius, f, polarization):
     return scattering, 4 * radius / size * np.sum(b.real, axis=0) - scattering
 
 
-def cylinder(medium, radius, f, polarization, **settings):
-    """The relative errors of the two cross-sections."""
+def rod(medium, radius, f, polarization, **settings):
     span, disc = (-1.2 * radius, 1.2 * radius), tz.Circle(medium, (0, 0), radius)
     scene = tz.Scene(tz.Stack([]), x=span, y=span, inclusions=[disc])
     wave = tz.PlaneWave(tz.GaussianPulse.covering(0.5 * THz, 2 * THz), polarization=polarization)
-    found = tz.Simulation(scene, wave, monitors={"c": tz.CrossSections(f)}, **settings).run()["c"]
+    return tz.Simulation(scene, wave, monitors={"c": tz.CrossSections(f)}, **settings)
+
+
+def cylinder(medium, radius, f, polarization, **settings):
+    """The relative errors of the two cross-sections."""
+    found = rod(medium, radius, f, polarization, **settings).run()["c"]
     return (
         np.array([found.scattering, found.absorption])
         / cross_sections(medium, radius, f, polarization)
@@ -116,7 +123,23 @@ def test_a_cylinder_with_negative_permittivity_has_no_false_resonance(within):
 
 
 def test_the_skin_at_a_strong_line_gets_small_cells_or_a_warning(within):
-    strong, f = tz.Medium(2.5, [tz.LorentzPole(6, 0.8 * THz, 80 * GHz)]), np.array([0.8 * THz])
-    within(cylinder(strong, 30 * um, f, "TM"), 0.035)
-    with pytest.warns(tz.AccuracyWarning, match="thin skin"):
-        assert np.abs(cylinder(strong, 30 * um, f, "TM", dx=2 * um)).max() > 0.05
+    line, f = tz.LorentzPole(6, 0.8 * THz, 80 * GHz), np.array([0.8, 0.84]) * THz
+    strong = tz.Medium(2.5, [line])
+    within(cylinder(replace(strong, poles=[replace(line, delta_eps=1.5)]), 30 * um, f, "TM"), 0.02)
+    for medium in (strong, tz.Debye(11.7, sigma=2000)):
+        with pytest.warns(tz.AccuracyWarning, match="thin skin") as said:
+            error = np.abs(cylinder(medium, 30 * um, f, "TM", dx=2 * um)).max()
+        assert 0.02 < error < int(re.search(r"up to (\d+) %", str(said[0].message))[1]) / 100
+    # The default cells stop at a quarter of their usual size, where this is 4.6 % off.
+    assert "thin skin" in rod(strong, 30 * um, f, "TM")._build().warnings()[0]
+
+
+def test_a_cole_cole_term_is_doubted_where_its_poles_have_left_it():
+    medium = tz.Medium(3.0, [tz.ColeColePole(40, 10 * ps, alpha=0.4)])
+    stack = tz.Stack([], backing=medium)
+    wave = tz.PlaneWave(tz.GaussianPulse.covering(0.2 * THz, 2 * THz))
+    result, low = tz.Simulation(stack, wave).run(), 1 * GHz
+    assert abs(result.response(0.2 * THz).r - stack.response(0.2 * THz).r) < 2e-3
+    with pytest.warns(tz.AccuracyWarning, match="Cole–Cole.* At 1 GHz"):
+        r = result.response(low).r
+    assert abs(((1 - r) / (1 + r)) ** 2 / permittivity(medium, low) - 1) > 0.005

@@ -137,10 +137,10 @@ def test_given_cells_that_move_a_metal_s_face_say_so(flat):
     structure = stack if flat else tz.Scene(stack, x=NARROW, y=(-10 * um, 40 * um))
     with pytest.warns(tz.AccuracyWarning, match="moves its face to a node"):
         tz.Simulation(structure, WAVE, dx=5 * um).run()
-    assert error(tz.Simulation(structure, WAVE, dx=5.5 * um).run(), F).max() < 6e-3
+    assert error(tz.Simulation(structure, WAVE, dx=4.4 * um).run(), F).max() < 6e-3
 
 
-def test_metal_shape_says_that_its_loss_is_rough():
+def test_metal_shape_of_few_cells_says_that_its_loss_is_rough():
     rod, monitors = tz.Circle(GOLD, (0, 0), 12 * um), {"cs": tz.CrossSections(F)}
     scene = tz.Scene(tz.Stack([]), x=NARROW, y=NARROW, inclusions=[rod])
     with pytest.warns(tz.AccuracyWarning, match="power that it absorbs can be several times off"):

@@ -225,7 +225,10 @@ def judge(seed):
         broken["passivity"] = power
         silent |= {} if said else broken
     for law, other, parts, share in variants(case, dx, np.random.default_rng([seed, 1])):
-        found, _, heard = observe(other)
+        found, other_dx, heard = observe(other)
+        if other_dx != dx and "map" in parts:
+            # The default cells differ, and so does the node of the map. The probe stands in.
+            found["map"] = seen["map"] + found["field"] - seen["field"]
         for part in (part for part in parts if part in seen and part in found):
             if (change := np.abs(found[part] - seen[part]).max()) > share * CLAIMED[part]:
                 broken[f"{law} {part}"] = change

@@ -3,12 +3,8 @@
 import pytest
 from properties.random_scenes import judge
 
-EDGE_WAVE = pytest.mark.xfail(reason="a beam's map changes by just over 0.01 with the air above")
 
-
-@pytest.mark.parametrize(
-    "seed", [pytest.param(k, marks=[EDGE_WAVE] * (k in (0, 4))) for k in range(12)]
-)
+@pytest.mark.parametrize("seed", [*range(12), 201, 316, 691])
 def test_a_random_scene_obeys_every_law_or_warns(seed):
     silent, _, _ = judge(seed)
     assert not silent

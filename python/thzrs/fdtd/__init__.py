@@ -48,7 +48,7 @@ from thzrs.fdtd._phantom import breast_phantom
 from thzrs.fdtd._ranks import is_shared, together
 from thzrs.fdtd._receiver import Receiver
 from thzrs.fdtd._result import Result
-from thzrs.fdtd._running import TICK, address_space, is_single, shows_bar, thread_count
+from thzrs.fdtd._running import TICK, is_single, shows_bar, thread_count
 from thzrs.fdtd._scene import FlatShape, Inclusion, Scene
 from thzrs.fdtd._shapes import Circle, Ellipse, Polygon, Rectangle, Surface
 from thzrs.fdtd._simulation import Plan, Simulation
@@ -114,7 +114,6 @@ __all__ = [
     "Sphere",
     "Surface",
     "Tree",
-    "address_space",
     "beam_radius",
     "branch",
     "breast_phantom",

@@ -1,14 +1,16 @@
 """Reasons to doubt a run's response at the frequencies that are asked for."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from thzrs.base import SPEED_OF_LIGHT, Complexes, Reals, checks, formats
 from thzrs.fdtd._footprint import lowest_held
 from thzrs.fdtd._scene import Scene
-from thzrs.fdtd._sources import GaussianBeam
+from thzrs.fdtd._shapes import Rectangle
+from thzrs.fdtd._sources import GaussianBeam, PlaneWave
+from thzrs.materials import ColeColePole, Medium
 from thzrs.signals import Trace
 from thzrs.stack import Stack
 
@@ -21,27 +23,46 @@ _ERROR, _T_SHARE = 0.02, 0.1
 _ENERGY_LEFT = 1e-3
 # The grid's error is worked out at no more frequencies than this.
 _MOST_TRIED = 300
-# How the crate says that the cells spoil t, and not r.
-OF_T = ", t may be off by"
+# The tangent of the angle from which a wave counts as grazing.
+_GRAZING = 2.0
 # What rounding adds to a trace's spectrum, as a share of its peak.
 _ROUNDING = {"double": 1e-13, "single": 2e-7}
 
 
-def of_scene(result: "Result", scene: Scene, f: Reals) -> Iterator[str]:
-    """Those that come from the scene's extent, its cells and its duration."""
-    simulation, f = result.simulation, np.unique(f[f > 0])
+def of_response(result: "Result", f: Reals) -> tuple[list[str], list[str]]:
+    """Those that come from the extent, the cells and the duration; and those for t alone."""
+    simulation, f, doubts = result.simulation, np.unique(f[f > 0]), []
+    scene = simulation.structure if isinstance(simulation.structure, Scene) else None
     beam = simulation.source if isinstance(simulation.source, GaussianBeam) else None
-    if beam is not None and np.any(f < (least := lowest_held(scene))):
-        yield (
+    if scene is not None and beam is not None and np.any(f < (least := lowest_held(scene))):
+        doubts.append(
             f"Below {formats.frequency(least)} the beam spreads past the sides of the "
             "scene, so r there is only rough. Widen the scene, or stay above that."
         )
         f = f[f >= least]
     if not f.size:
-        return
+        return doubts, []
     tried = f[np.linspace(0, f.size - 1, min(f.size, _MOST_TRIED)).astype(int)]
-    yield from simulation._build().doubts(tried.tolist(), result.dx)
-    if beam is not None and scene.y[0] > 0 and (lost := _later_echoes(scene.stack, beam, tried)):
+    if scene is None and not _holds_cole_cole(simulation._stack):
+        return doubts, []
+    of_both, of_t = simulation._build().doubts(tried.tolist(), result.dx)
+    doubts += of_both
+    if scene is not None:
+        doubts += _of_lost_echoes(result, scene, beam, tried)
+    return doubts, of_t
+
+
+def _holds_cole_cole(stack: Stack) -> bool:
+    media = (stack.backing, *(layer.material for layer in stack.layers))
+    poles = (pole for medium in media if isinstance(medium, Medium) for pole in medium.poles)
+    return any(isinstance(pole, ColeColePole) for pole in poles)
+
+
+def _of_lost_echoes(
+    result: "Result", scene: Scene, beam: GaussianBeam | None, f: Reals
+) -> Iterator[str]:
+    simulation = result.simulation
+    if beam is not None and scene.y[0] > 0 and (lost := _later_echoes(scene.stack, beam, f)):
         yield (
             f"The scene starts inside the window, so r lacks the window's second and later echoes, "
             f"of about {lost:.2g}. Gate the echo that you want, or start the scene above y = 0."
@@ -76,6 +97,39 @@ def of_power(scene: Scene, f: Reals, power: Reals) -> Iterator[str]:
             f"incident power: the scene is {wavelengths:.2g} wavelengths wide, and its inclusions "
             "gather power from beyond it. Widen the scene, or use CrossSections."
         )
+
+
+def of_grazing(result: "Result", part: Literal["r", "t"], f: Reals, found: Complexes) -> list[str]:
+    """For a specular wave that leaves at a grazing angle.
+
+    Its line lies a cell or so from the inclusions. On the way there, what they scatter drifts
+    sideways by Δx·tan θ, and that share of the width is lost past the side.
+    """
+    scene, wave, lit = result.simulation.structure, result.simulation.source, f > 0
+    if not isinstance(scene, Scene) or not isinstance(wave, PlaneWave) or not lit.any():
+        return []
+    stack, (left, right), f = scene.stack, scene.x, f[lit]
+    plates = (
+        isinstance(each, Rectangle) and each.x[0] <= left and right <= each.x[1]
+        for each in scene.inclusions
+    )
+    if all(plates) or "x" in (scene.periodic or ""):
+        return []
+    along = np.sqrt(stack.ambient._permittivity(f)) * np.sin(wave.angle)
+    normal = np.sqrt((stack.ambient if part == "r" else stack.backing)._permittivity(f) - along**2)
+    tangent = np.abs((along * normal.conj()).real) / np.maximum(np.abs(normal) ** 2, 1e-12)
+    if tangent.max() < _GRAZING:
+        return []
+    bare = getattr(
+        stack._solve(f, np.array(wave.angle), checks.polarization(wave.polarization)), part
+    )
+    error = (np.abs(found[lit] - bare) * np.minimum(result.dx * tangent / (right - left), 1)).max()
+    message = (
+        f"The wave leaves at {np.degrees(np.arctan(tangent.max())):.0f}° from the normal, so what "
+        f"the inclusions add to {part} drifts past the side of the scene, and {part} may be off by "
+        f"{error:.2f}. Widen the scene, or set a smaller dx."
+    )
+    return [message] if error > _ERROR else []
 
 
 def faint_spectrum(trace: Trace, f: Reals, result: "Result") -> tuple[Complexes, str | None]:

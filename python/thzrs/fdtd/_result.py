@@ -77,9 +77,10 @@ class Result:
     def response(self, frequency: ArrayLike) -> Response:
         """r and t at each frequency (Hz), from the spectra of the traces.
 
-        In a scene with inclusions they are of the specular wave alone, and the absorptance also
-        holds whatever was scattered in other directions. Under a beam they are of what its
-        receivers pick up.
+        Under a beam they are of what its receivers pick up. Under a plane wave they are of the
+        specular wave, as a flat detector that is as wide as the scene would see it. So what an
+        inclusion adds to them falls as 1/width, and the absorptance also holds whatever was
+        scattered in other directions. `CrossSections` measures an inclusion by itself.
         """
         response, doubts = self._response(checks.frequencies(frequency))
         for doubt in doubts:
@@ -97,10 +98,9 @@ class Result:
         incident = _incident_spectrum(self.incident, f)
         r = self.reflected.spectrum(f) / incident
         scene = self.simulation.structure if isinstance(self.simulation.structure, Scene) else None
-        doubts = [] if scene is None else list(_doubts.of_scene(self, scene, f))
-        # The grid's doubt of t alone waits until t is read.
-        of_t = next((doubt for doubt in doubts if _doubts.OF_T in doubt), None)
-        doubts = [doubt for doubt in doubts if doubt != of_t]
+        # A doubt of t alone waits until t is read.
+        doubts, of_t = _doubts.of_response(self, f)
+        doubts += _doubts.of_grazing(self, "r", f, r)
         if self.transmitted is None:
             remedy = "Extend the scene below the last interface and every inclusion."
             if isinstance(source, GaussianBeam):
@@ -110,6 +110,7 @@ class Result:
             return Response(f, r, missing=remedy), doubts
         transmitted, doubt = _doubts.faint_spectrum(self.transmitted, f, self)
         t = transmitted / incident
+        of_t += _doubts.of_grazing(self, "t", f, t)
         # The power that a given amplitude carries into the backing is that of the bare interface.
         bare = Stack([], ambient=stack.ambient, backing=stack.backing)
         unit = bare._solve(f, np.array(source.angle), checks.polarization(source.polarization))
@@ -122,7 +123,7 @@ class Result:
                 doubts.append(late)
             doubt = self._unfinished.doubt("t", f)
         remedy = "Stack.response gives it, and so does a FieldMap."
-        doubt = doubt or of_t
+        doubt = doubt or next(iter(of_t), None)
         if doubt is None:
             return Response(f, r, t, power, missing=remedy), doubts
         doubtful = DoubtfulTransmission(f, r, t, power, missing=remedy)

@@ -3,7 +3,6 @@
 import math
 import sys
 from collections.abc import Callable
-from pathlib import Path
 
 from thzrs import _native
 from thzrs.base import checks, formats
@@ -24,19 +23,6 @@ def is_single(precision: object) -> bool:
     return precision == "single"
 
 
-def address_space() -> float:
-    """The bytes left under this process's own cap, which the system's free memory leaves out."""
-    if sys.platform != "linux":
-        return math.inf
-    import resource
-
-    cap = resource.getrlimit(resource.RLIMIT_AS)[0]
-    statm = Path("/proc/self/statm")
-    if cap == resource.RLIM_INFINITY or not statm.exists():
-        return math.inf
-    return max(cap - int(statm.read_text().split()[0]) * resource.getpagesize(), 0)
-
-
 def thread_count(threads: object) -> int | None:
     return None if threads is None else min(checks.whole("threads", threads, 1), _MAX_THREADS)
 
@@ -53,7 +39,7 @@ def start(
     ranks: Ranks | None = None,
 ) -> _native.Run:
     count, single = thread_count(threads), is_single(precision)
-    return _native.Run(simulation, count, single, address_space(), mirrors=mirrors, ranks=ranks)
+    return _native.Run(simulation, count, single, math.inf, mirrors=mirrors, ranks=ranks)
 
 
 def complete(

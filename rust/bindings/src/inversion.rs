@@ -153,7 +153,8 @@ impl ModelSpec {
 
 /// A pool of its own: a global one would hang in a forked child.
 fn pool(threads: Option<usize>) -> PyResult<ThreadPool> {
-    let built = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
+    let threads = threads.map_or_else(|| crate::run::machine(None).map(|found| found.0), Ok)?;
+    let built = ThreadPoolBuilder::new().num_threads(threads).build();
     built.map_err(|error| PyOSError::new_err(format!("No thread could be started ({error}).")))
 }
 

@@ -21,7 +21,7 @@ mod _native {
     #[pymodule_export]
     use crate::pulse::{gaussian_band, gaussian_covering, gaussian_delay, gaussian_field};
     #[pymodule_export]
-    use crate::run::{Run, instruction_set};
+    use crate::run::{Run, instruction_set, machine};
 
     #[pymodule_export]
     #[allow(non_upper_case_globals)]

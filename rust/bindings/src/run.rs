@@ -67,6 +67,10 @@ impl Run {
             .mirrors(mirrors)
             .cancel_on(Arc::clone(&cancel));
         let simulation = simulation.0.clone();
+        let options = match &ranks {
+            Some(ranks) => options.ranks_on_machine(ranks.getattr("on_machine")?.extract()?),
+            None => options,
+        };
         let ranks = ranks.map(Ranks::new).transpose()?;
         let run = if let Some(ranks) = &ranks {
             let options = options.transport(ranks.relay.clone());
@@ -118,6 +122,13 @@ impl Run {
     fn halos(&self) -> PyResult<(usize, usize, usize, usize)> {
         Ok(self.run.as_ref().ok_or_else(finished)?.halos().into())
     }
+}
+
+#[pyfunction]
+#[pyo3(signature = (ranks = None))]
+pub fn machine(ranks: Option<usize>) -> PyResult<(usize, f64)> {
+    let share = thzrs::internal::Machine::probe(ranks).or_raise()?;
+    Ok((share.cores, share.memory))
 }
 
 #[pyfunction]

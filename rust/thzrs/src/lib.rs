@@ -60,6 +60,7 @@ pub use tmm::Response;
 /// What the Python bindings need beyond the public API. It changes without notice.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::run::Machine;
     pub use crate::tmm::{Transfer, normal_index};
 
     /// The ranges of x, y and z that an inclusion lies within.

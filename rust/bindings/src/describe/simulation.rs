@@ -71,7 +71,7 @@ impl Simulation {
         abandonable(py, &cancel, move || simulation.warnings())?.or_raise()
     }
 
-    fn doubts(&self, py: Python, frequencies: Vec<f64>, dx: f64) -> PyResult<Vec<String>> {
+    fn doubts(&self, py: Python, frequencies: Vec<f64>, dx: f64) -> PyResult<[Vec<String>; 2]> {
         let (simulation, cancel) = (self.0.clone(), AtomicBool::new(false));
         abandonable(py, &cancel, move || simulation.doubts(&frequencies, dx))?.or_raise()
     }

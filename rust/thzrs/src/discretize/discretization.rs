@@ -1,13 +1,12 @@
 //! A simulation's grid and length, known before anything large is allocated.
 
-use super::grid_error::plate_error;
-use super::resolution::{DOUBTFUL, Resolution};
+use super::resolution::Resolution;
 use super::sampling::Sampling;
 use super::yee_grid::{Axis, Grid, Margins, Ruler};
 use super::{doubts, periods};
 use crate::constants::LIGHT_SPEED;
 use crate::domain::{Fold, Mirror};
-use crate::error::{Error, Result, hertz, metres, seconds};
+use crate::error::{Error, Result, metres, seconds};
 use crate::model::{
     LATERAL, Monitor, Polarization, Scene, Simulation, SourceKind, check, last_snapshot,
     probe_depths,
@@ -129,31 +128,11 @@ impl Discretization {
         doubts::warnings(simulation, &self.resolution).into_iter().chain(of_periods).collect()
     }
 
-    /// Reasons to doubt r at some frequencies.
-    pub fn doubts(&self, simulation: &Simulation, frequencies: &[f64]) -> Vec<String> {
-        let cut_off = doubts::cut_off(simulation, frequencies, false);
-        let coarse = self.too_coarse(simulation, frequencies);
-        let coarse = coarse.or_else(|| doubts::coarse_shapes(simulation, frequencies));
-        let grazing = periods::grazing_order(simulation, frequencies);
-        cut_off.into_iter().chain(coarse).chain(grazing).collect()
-    }
-
-    /// A warning if a scene's cells put r or t far off at one of the frequencies.
-    fn too_coarse(&self, simulation: &Simulation, frequencies: &[f64]) -> Option<String> {
-        let (profiles, cell) = (simulation.scene()?.profiles(), [self.grid.dx, self.grid.dt]);
-        let [r, t] = plate_error(simulation, &profiles, frequencies, cell);
-        // A shape's edges and corners add to the error of its plate.
-        let edged = simulation.scene()?.included().next().is_some();
-        let (part, error) = if r > DOUBTFUL || r > t { ("r", r) } else { ("t", t) };
-        let error = error * if edged { 1.5 } else { 1.0 };
-        (error > DOUBTFUL).then(|| {
-            format!(
-                "On cells of {}, {part} may be off by {error:.2} at frequencies up to {}. Set a \
-                 smaller dx, or stay at lower frequencies.",
-                metres(cell[0]),
-                hertz(frequencies.iter().copied().fold(0.0, f64::max))
-            )
-        })
+    /// Reasons to doubt r and t at some frequencies, and reasons to doubt t alone.
+    pub fn doubts(&self, simulation: &Simulation, frequencies: &[f64]) -> [Vec<String>; 2] {
+        let [mut of_both, of_t] = doubts::of_response(simulation, &self.resolution, frequencies);
+        of_both.extend(periods::grazing_order(simulation, frequencies));
+        [of_both, of_t]
     }
 
     /// `earlier` is the cell size and the margins of a run that is being resumed.

@@ -3,13 +3,76 @@
 use std::f64::consts::TAU;
 
 use super::grid_error::{Trial, across, plate_error};
-use super::resolution::{DOUBTFUL, Resolution, has_shaped_metal, is_metal, round_down};
+use super::resolution::{DOUBTFUL, Resolution, has_shaped_metal, round_down};
+use super::surface_impedance::{is_metal, thicknesses};
 use crate::constants::LIGHT_SPEED;
 use crate::error::{hertz, metres};
 use crate::model::{Medium, Scene, Simulation, SourceKind, any_steady};
 
 /// The change in r for which layers below the scene are worth a warning.
 const CUT_OFF: f64 = 0.01;
+
+/// Reasons to doubt r and t at some frequencies, and reasons to doubt t alone.
+pub(super) fn of_response(
+    simulation: &Simulation,
+    resolution: &Resolution,
+    frequencies: &[f64],
+) -> [Vec<String>; 2] {
+    let [of_r, of_t] = too_coarse(simulation, resolution, frequencies);
+    let coarse = of_r.or_else(|| coarse_shapes(simulation, frequencies));
+    let of_t = of_t.filter(|_| coarse.is_none());
+    let of_both =
+        [cut_off(simulation, frequencies, false), coarse, beyond_poles(simulation, frequencies)];
+    [of_both.into_iter().flatten().collect(), Vec::from_iter(of_t)]
+}
+
+/// For r and for t, a warning if a scene's cells put it far off at one of the frequencies.
+fn too_coarse(
+    simulation: &Simulation,
+    &Resolution { dx, dt, .. }: &Resolution,
+    frequencies: &[f64],
+) -> [Option<String>; 2] {
+    let Some(scene) = simulation.scene() else { return [None, None] };
+    let [r, t] = plate_error(simulation, &scene.profiles(), frequencies, [dx, dt]);
+    // A shape's edges and corners add to the error of its plate.
+    let more = if scene.included().next().is_some() { 1.5 } else { 1.0 };
+    [("r", more * r), ("t", more * t)].map(|(part, error)| {
+        (error > DOUBTFUL).then(|| {
+            format!(
+                "On cells of {}, {part} may be off by {error:.2} at frequencies up to {}. Set a \
+                 smaller dx, or stay at lower frequencies.",
+                metres(dx),
+                hertz(frequencies.iter().copied().fold(0.0, f64::max))
+            )
+        })
+    })
+}
+
+/// A warning if the poles that stand for a Cole–Cole term have left it at one of the frequencies:
+/// by five times what they are allowed within the pulse's band.
+fn beyond_poles(simulation: &Simulation, frequencies: &[f64]) -> Option<String> {
+    let misses = simulation.stand_ins.iter().flat_map(|[exact, stepped]| {
+        frequencies.iter().map(|&frequency| {
+            let eps = exact.permittivity(frequency);
+            let miss = stepped.permittivity(frequency) - eps;
+            ([miss.norm() / eps.norm(), miss.im.abs() / eps.im], frequency)
+        })
+    });
+    let excess = |[size, loss]: [f64; 2]| (size / 0.005).max(loss / 0.05);
+    let ([size, loss], frequency) =
+        misses.filter(|m| excess(m.0) > 1.0).max_by(|a, b| excess(a.0).total_cmp(&excess(b.0)))?;
+    let (low, high) = simulation.source.pulse.band;
+    Some(format!(
+        "The poles that stand for a Cole–Cole term follow it over the pulse's band, {} to {}. At \
+         {} its permittivity is {:.1} % off, and its loss {:.0} %. Use a pulse that covers that \
+         frequency.",
+        hertz(low),
+        hertz(high),
+        hertz(frequency),
+        100.0 * size,
+        100.0 * loss
+    ))
+}
 
 pub(super) fn warnings(simulation: &Simulation, resolution: &Resolution) -> Vec<String> {
     let displaced = displaced_metal(simulation, resolution);
@@ -26,13 +89,16 @@ pub(super) fn warnings(simulation: &Simulation, resolution: &Resolution) -> Vec<
             metres(round_down(thickness / 1.9))
         )
     });
+    let areas = simulation.monitors.iter().filter_map(|monitor| monitor.area());
+    let recorded: Vec<f64> = areas.flat_map(|area| area.frequencies.clone()).collect();
     [
         displaced,
+        beyond_poles(simulation, &recorded),
         film,
         outside(scene),
         uneven_sides(simulation, scene),
         cut_off(simulation, &band, true),
-        metal_loss(simulation, scene),
+        metal_loss(simulation, scene, resolution),
     ]
     .into_iter()
     .flatten()
@@ -55,7 +121,8 @@ fn displaced_metal(simulation: &Simulation, resolution: &Resolution) -> Option<S
         }
         None if holds_metal(stack) => {
             let (angle, polarization) = (source.angle()?, source.polarization);
-            let trial = Trial { stack, densities: &resolution.densities, angle, polarization };
+            let Resolution { metals, densities, .. } = resolution;
+            let trial = Trial { stack, metals, densities, angle, polarization };
             trial.errors(&across(band), dx, dt)[0]
         }
         None => 0.0,
@@ -72,14 +139,17 @@ fn displaced_metal(simulation: &Simulation, resolution: &Resolution) -> Option<S
 
 /// A warning if given cells are too few to a wavelength inside an inclusion, which can resonate
 /// in ways that no plate does.
-pub(super) fn coarse_shapes(simulation: &Simulation, frequencies: &[f64]) -> Option<String> {
-    const FEWEST: f64 = 12.0;
+fn coarse_shapes(simulation: &Simulation, frequencies: &[f64]) -> Option<String> {
     let (scene, dx) = (simulation.scene()?, simulation.dx?);
     let frequency = frequencies.iter().copied().reduce(f64::max)?;
     let media = scene.included().map(|region| region.medium).filter(|m| !is_metal(m, frequency));
-    let index = media.map(|m| m.permittivity(frequency).norm().sqrt()).reduce(f64::max)?;
-    let cells = LIGHT_SPEED / (frequency * index * dx);
-    (cells < FEWEST).then(|| {
+    let too_few = media.filter_map(|medium| {
+        let index = medium.permittivity(frequency).sqrt();
+        // Loss damps the resonances.
+        let fewest = if index.im < 0.1 * index.re { 17.0 } else { 12.0 };
+        Some(LIGHT_SPEED / (frequency * index.norm() * dx)).filter(|&cells| cells < fewest)
+    });
+    too_few.reduce(f64::min).map(|cells| {
         format!(
             "Cells of {} give only {cells:.1} to a wavelength in an inclusion at {}, so r and t may \
              be off by more than {DOUBTFUL}. Set a smaller dx, or stay at lower frequencies.",
@@ -136,11 +206,7 @@ fn left_out(simulation: &Simulation, scene: &Scene) -> Option<(f64, bool)> {
 
 /// A warning if what lies below the scene changes r at one of the frequencies. It concerns the
 /// traces if its echo would be `in_time`, and otherwise only the response.
-pub(super) fn cut_off(
-    simulation: &Simulation,
-    frequencies: &[f64],
-    in_time: bool,
-) -> Option<String> {
+fn cut_off(simulation: &Simulation, frequencies: &[f64], in_time: bool) -> Option<String> {
     let scene = simulation.scene()?;
     let (depth, _) = left_out(simulation, scene).filter(|(_, early)| *early == in_time)?;
     let (source, gridded) = (&simulation.source, scene.background());
@@ -164,18 +230,31 @@ pub(super) fn cut_off(
     })
 }
 
-/// A metal's skin depth is far below a cell, so the grid has its loss wrong. That shows in a
-/// steady power unless the loss in something else hides it.
-fn metal_loss(simulation: &Simulation, scene: &Scene) -> Option<String> {
-    let high = simulation.source.pulse.band.1;
+/// A metal that is too thin to be a surface impedance has its loss wrong, and so has one that is a
+/// few cells across. That shows in a steady power unless the loss in something else hides it.
+fn metal_loss(simulation: &Simulation, scene: &Scene, resolution: &Resolution) -> Option<String> {
+    let (high, dx) = (simulation.source.pulse.band.1, resolution.dx);
+    let shaped = has_shaped_metal(scene, high);
+    let film = || scene.thinnest_film(|film| is_metal(film.media[0], high));
+    // A staircase scatters as a shape that is a third of a cell larger.
+    let fewest = if simulation.monitors.iter().any(|m| m.is_cross_sections()) { 30.0 } else { 8.0 };
+    let is_rough = |&(metal, thickness): &(&Medium, f64)| {
+        let skin = LIGHT_SPEED / (TAU * high * metal.permittivity(high).sqrt().im);
+        match resolution.metals.stepped(&metal.0) {
+            Some(_) if shaped => {
+                thickness < fewest * dx || film().is_some_and(|film| film.thickness < 4.0 * dx)
+            }
+            Some(_) => thickness < 2.0 * dx,
+            // The mean of a cell is right for a flat sheet that the field fills evenly.
+            None => dx > skin && (shaped || thickness > 0.7 * skin),
+        }
+    };
     let mut media = scene.layers().chain(scene.included()).map(|region| region.medium);
-    let shaped = scene.included().any(|region| is_metal(region.medium, high));
-    let alone = scene.layers().any(|region| is_metal(region.medium, high))
-        && media.all(|medium| medium.is_lossless() || is_metal(medium, high));
-    (any_steady(&simulation.monitors) && (shaped || alone)).then(|| {
-        "The scene holds a metal, whose skin depth the cells do not resolve. It reflects as it \
-         should, but the small power that it absorbs can be several times off. For a flat metal, \
-         Stack.response gives that power."
+    let shows = shaped || media.all(|medium| medium.is_lossless() || is_metal(medium, high));
+    (any_steady(&simulation.monitors) && shows && thicknesses(simulation).iter().any(is_rough)).then(|| {
+        "A metal in the scene is too few cells or skin depths thick. The small power that it absorbs \
+         can be several times off, and what a small shape scatters by 5 % or more. Use a smaller \
+         dx, or for a flat metal Stack.response."
             .into()
     })
 }

@@ -9,6 +9,7 @@ use num_complex::Complex64;
 
 use super::media_1d;
 use super::numerical_dispersion::{grid_frequency, half_phase, warped};
+use super::surface_impedance::Metals;
 use super::yee_grid::{Axis, Margins, Ruler};
 use crate::engine::{Strip, medium_at};
 use crate::model::{Polarization, Profile, Simulation, Stack};
@@ -29,6 +30,7 @@ pub(super) fn plate_error(
     frequencies: &[f64],
     [dx, dt]: [f64; 2],
 ) -> [f64; 2] {
+    let metals = &Metals::new(simulation, dx, &[]);
     let error = |profile: &Profile| {
         let mut stack = profile.stack.clone();
         // The grid is anchored at y = 0, to which r is referred, unless a window has no cells there.
@@ -44,6 +46,7 @@ pub(super) fn plate_error(
             angle: (simulation.tangential_at_entry() / stack.ambient().eps_inf().sqrt()).asin(),
             polarization: simulation.source.polarization,
             stack: &stack,
+            metals,
         };
         trial.errors(frequencies, dx, dt)
     };
@@ -53,6 +56,7 @@ pub(super) fn plate_error(
 /// A plane wave on a stack whose cells are `densities` times smaller than `dx` in each medium.
 pub(crate) struct Trial<'a> {
     pub stack: &'a Stack,
+    pub metals: &'a Metals,
     pub densities: &'a [f64],
     pub angle: f64,
     pub polarization: Polarization,
@@ -89,8 +93,14 @@ impl Trial<'_> {
         let tm = self.polarization == Polarization::Tm;
         let axis = Axis::new(ruler, [0.0, self.stack.depth()], Margins::DEFAULT, 0, tm);
         let tangential = self.stack.ambient().eps_inf().sqrt() * self.angle.sin();
-        let strips =
-            media_1d::strips(self.stack, self.polarization, tangential, &axis, self.densities);
+        let strips = media_1d::strips(
+            self.stack,
+            self.polarization,
+            tangential,
+            &axis,
+            self.densities,
+            self.metals,
+        );
         let mut worst = [0.0f64; 2];
         for &frequency in frequencies {
             let Ok(exact) = self.stack.response(frequency, self.angle, self.polarization) else {
@@ -98,9 +108,8 @@ impl Trial<'_> {
             };
             let [r, mut t] = self.on_grid(&strips, &axis, frequency, [dx, dt]);
             if tm {
-                t *= (self.stack.ambient().eps_inf()
-                    / self.stack.backing().permittivity(frequency))
-                .sqrt();
+                let backing = self.metals.backing(self.stack, &axis).0.at(TAU * frequency);
+                t *= (self.stack.ambient().eps_inf() / backing).sqrt();
             }
             worst = [worst[0].max((r - exact.r).norm()), worst[1].max((t - exact.t).norm())];
         }
@@ -126,7 +135,7 @@ impl Trial<'_> {
             (half_phase(normal, frequency, dx, dt), normal / v)
         };
         let turn = Complex64::I * grid_frequency(frequency, dt) * dx;
-        let bottom = axis.index(self.stack.depth());
+        let (_, bottom) = self.metals.backing(self.stack, axis);
         let mut node = (bottom + 1.5) as usize;
         let (half, admittance) = wave(node);
         let leaving = (Complex64::I * half * 2.0 * (node as f64 - bottom)).exp();

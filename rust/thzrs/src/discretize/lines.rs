@@ -6,9 +6,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::constants::LIGHT_SPEED;
-use crate::error::{hertz, metres, seconds};
-use crate::model::{Medium, Simulation};
+use crate::error::{hertz, seconds};
+use crate::model::Medium;
 
 /// The shift of a line, in half widths, that the default step aims at, and that earns a warning.
 const SHIFT: f64 = 0.01;
@@ -105,36 +104,4 @@ impl Lines {
             hertz(line.frequency * (TAU * line.frequency * dt).powi(2) / 12.0)
         ))
     }
-}
-
-/// The largest cells on which resonant inclusions absorb within 3 % of the truth, at the
-/// frequencies of any cross-sections, and the frequency that asks for them.
-///
-/// At a strong line's centre a TM wave enters only a skin. Against the series for a cylinder, the
-/// absorption there is off by about `0.16·|n|·(|n|·k·Δx)²` on coarse cells. These make that 1.5 %,
-/// and the curved face adds as much again.
-pub(super) fn cells_for_skin(simulation: &Simulation) -> Option<(f64, f64)> {
-    let scene = simulation.scene().filter(|_| simulation.crosses_curves())?;
-    let monitors = simulation.monitors.iter().filter(|monitor| monitor.is_cross_sections());
-    let frequencies = monitors.filter_map(|m| m.area()).flat_map(|area| &area.frequencies);
-    let resonant: Vec<_> = scene.included().filter(|r| !r.medium.0.resonances.is_empty()).collect();
-    let cells = frequencies.filter_map(|&f| {
-        let eps =
-            resonant.iter().map(|region| region.medium.permittivity(f).norm()).reduce(f64::max)?;
-        Some(((0.015 / (0.16 * eps * eps.sqrt())).sqrt() * LIGHT_SPEED / (TAU * f), f))
-    });
-    cells.min_by(|a, b| a.0.total_cmp(&b.0))
-}
-
-/// A warning if cells of `dx` are much larger than that.
-pub(super) fn skin_warning(simulation: &Simulation, dx: f64) -> Option<String> {
-    let (wanted, frequency) = cells_for_skin(simulation).filter(|(wanted, _)| dx > 1.4 * wanted)?;
-    Some(format!(
-        "At {} the wave enters only a thin skin of an inclusion, so on cells of {} its absorption \
-         there may be off by {:.0} % or so. Set dx to {} or less.",
-        hertz(frequency),
-        metres(dx),
-        (1.5 * (dx / wanted).powi(2)).min(100.0),
-        metres(wanted)
-    ))
 }

@@ -1,5 +1,6 @@
 //! The media of a 1-D grid.
 
+use super::surface_impedance::{Metals, Node};
 use super::yee_grid::Axis;
 use crate::engine::{Strip, extend};
 use crate::math::PoleResidue;
@@ -19,6 +20,7 @@ pub(super) fn strips(
     tangential: f64,
     y: &Axis,
     densities: &[f64],
+    metals: &Metals,
 ) -> [Strip; 3] {
     let vacuum = PoleResidue::constant(1.0);
     let media: Vec<[PoleResidue; 2]> = (stack.media.iter().zip(densities))
@@ -34,22 +36,42 @@ pub(super) fn strips(
         .collect();
     let interfaces = stack.interfaces().into_iter().map(|depth| y.index(depth));
     let edges: Vec<f64> = [f64::MIN].into_iter().chain(interfaces).chain([f64::MAX]).collect();
+    // The layers in the cell that starts at a node number, each with its share.
+    let layers_in = |from: f64| {
+        let first = edges.partition_point(|&edge| edge <= from + 1e-7) - 1;
+        let last = edges.partition_point(|&edge| edge < from + 1.0 - 1e-7) - 1;
+        let share = |k: usize| (k, edges[k + 1].min(from + 1.0) - edges[k].max(from));
+        (first..=last).map(share).collect::<Vec<_>>()
+    };
     let strip = |which: usize| {
         let top = |cell: usize| cell as f64 + 0.5 * which as f64 - 0.5;
-        let mut strip = Strip::new();
-        let mut cell = 0;
+        // The axis of the tangential E, if it is this field.
+        let axis = match (polarization, which) {
+            (Polarization::Te, 0) => Some(2),
+            (Polarization::Tm, 1) => Some(0),
+            _ => None,
+        };
+        let (mut strip, mut cell) = (Strip::new(), 0);
         while cell < y.cells {
-            let first = edges.partition_point(|&edge| edge <= top(cell) + 1e-7) - 1;
-            let last = edges.partition_point(|&edge| edge < top(cell + 1) - 1e-7) - 1;
-            let medium = if first == last {
-                cell = ((edges[first + 1] - top(0) + 1e-7) as usize).clamp(cell + 1, y.cells);
-                media[first][which].clone()
+            let (from, layers) = (top(cell), layers_in(top(cell)));
+            let mut medium = if let [(only, _)] = layers[..] {
+                cell = ((edges[only + 1] - top(0) + 1e-7) as usize).clamp(cell + 1, y.cells);
+                media[only][which].clone()
             } else {
-                let (from, to) = (top(cell), top(cell + 1));
                 cell += 1;
-                let share = |k: usize| edges[k + 1].min(to) - edges[k].max(from);
-                PoleResidue::sum((first..=last).map(|k| (share(k), &media[k][which])))
+                PoleResidue::sum(layers.iter().map(|&(k, share)| (share, &media[k][which])))
             };
+            let around = |[_, down, _]: [i32; 3]| {
+                let found = layers_in(from + 0.5 * f64::from(down)).into_iter();
+                found.map(|(k, share)| (&stack.media[k].0, share)).collect()
+            };
+            if let Some(Node::Metal(eps)) = axis.and_then(|axis| metals.node(axis, around)) {
+                let metal =
+                    layers.iter().find(|(k, _)| metals.stepped(&stack.media[*k].0).is_some());
+                let scaled = eps.affine(1.0 / metal.map_or(1.0, |(k, _)| densities[*k]), 0.0);
+                // Graded cells are stable only with the mean of ε∞.
+                medium = PoleResidue { constant: medium.constant, ..scaled };
+            }
             extend(&mut strip, cell, medium);
         }
         strip

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::raster::Raster;
 use super::subpixel::{Direction, Split};
+use super::surface_impedance::Metals;
 use super::yee_grid::{Axis, Grid};
 use crate::engine::{Strip, SubpixelPair};
 use crate::error::{Error, Result};
@@ -18,6 +19,7 @@ pub(super) fn rows(
     grid: &Grid,
     x: &Axis,
     polarization: Polarization,
+    metals: &Metals,
     cancel: &AtomicBool,
 ) -> Result<Vec<([Strip; 3], Vec<SubpixelPair>)>> {
     let raster = Raster::new(scene, grid.dx);
@@ -26,7 +28,11 @@ pub(super) fn rows(
             return Err(Error::Cancelled);
         }
         let electric = |right: f64, down: f64, direction| {
-            raster.row(x.position(right), x.cells, grid.y.position(index as f64 + down), direction)
+            let (left, depth) = (x.position(right), grid.y.position(index as f64 + down));
+            let (mut strip, mut splits) = raster.row(left, x.cells, depth, direction);
+            let stepped = metals.mend(&mut strip, &raster, direction as usize, [left, depth, 0.0]);
+            splits.retain(|(cell, _)| stepped.binary_search(cell).is_err());
+            (strip, splits)
         };
         let magnetic = || vec![(x.cells, PoleResidue::constant(1.0))];
         if polarization == Polarization::Te {

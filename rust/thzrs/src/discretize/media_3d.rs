@@ -2,6 +2,7 @@
 
 use super::raster::Raster;
 use super::subpixel::Direction;
+use super::surface_impedance::Metals;
 use super::yee_grid::{Axis, Grid};
 use crate::engine::{Component, Strip};
 use crate::math::PoleResidue;
@@ -9,6 +10,7 @@ use crate::model::{Polarization, Simulation};
 
 pub(crate) struct Voxels<'a> {
     raster: Raster<'a>,
+    metals: Metals,
     x: &'a Axis,
     y: &'a Axis,
     z: &'a Axis,
@@ -24,7 +26,8 @@ impl<'a> Voxels<'a> {
             Polarization::Te => [Component::Gx, Component::Gy, Component::Fz],
             Polarization::Tm => [Component::Fx, Component::Fy, Component::Gz],
         };
-        Some(Self { raster: Raster::new(scene, grid.dx), x, y: &grid.y, z, electric })
+        let metals = Metals::new(simulation, grid.dx, &[]);
+        Some(Self { raster: Raster::new(scene, grid.dx), metals, x, y: &grid.y, z, electric })
     }
 
     /// The media of a component along the row with these numbers along y and z.
@@ -35,6 +38,9 @@ impl<'a> Voxels<'a> {
         let direction = [Direction::X, Direction::Y, Direction::Z][component.axis()];
         let [right, down, back] = component.offset();
         let row = [self.y.position(y as f64 + down), self.z.position(z as f64 + back)];
-        self.raster.strip(self.x.position(right), self.x.cells, row, direction)
+        let left = self.x.position(right);
+        let mut strip = self.raster.strip(left, self.x.cells, row, direction);
+        self.metals.mend(&mut strip, &self.raster, component.axis(), [left, row[0], row[1]]);
+        strip
     }
 }

@@ -59,15 +59,22 @@ impl Mesh {
         let grid = discretization.grid.clone();
         let time_step = TimeStep { dt: grid.dt, courant: LIGHT_SPEED * grid.dt / grid.dx };
         let (polarization, tangential) = (simulation.source.polarization, simulation.tangential());
+        let metals = &discretization.resolution.metals;
         let (strips, pairs): (Vec<_>, _) = if let Some(voxels) = Voxels::new(simulation, &grid) {
             let row = |y| (Component::OF_2D.map(|each| voxels.strip(each, y, 0)), Vec::new());
             (0..grid.y.cells).into_par_iter().map(row).unzip()
         } else if let (Some(scene), Some(x)) = (simulation.scene(), &grid.x) {
-            media_2d::rows(scene, &grid, x, polarization, cancel)?.into_iter().unzip()
+            media_2d::rows(scene, &grid, x, polarization, metals, cancel)?.into_iter().unzip()
         } else {
             let densities = &discretization.resolution.densities;
-            let strips =
-                media_1d::strips(simulation.stack(), polarization, tangential, &grid.y, densities);
+            let strips = media_1d::strips(
+                simulation.stack(),
+                polarization,
+                tangential,
+                &grid.y,
+                densities,
+                metals,
+            );
             (vec![strips], vec![Vec::new()])
         };
 

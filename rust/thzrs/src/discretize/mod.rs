@@ -16,7 +16,9 @@ mod periods;
 mod raster;
 mod resolution;
 mod sampling;
+mod skin;
 mod subpixel;
+mod surface_impedance;
 mod yee_grid;
 
 pub(crate) use discretization::Discretization;

@@ -4,6 +4,8 @@
 //! every flat interface. Along the middle of a slice the scene is a step function of x, known
 //! exactly. So layers, boxes and voxels are averaged exactly, and curves to a small part of a cell.
 
+use std::ops::Range;
+
 use super::figure::{Figure, figures};
 use super::subpixel::{Cell, Coat, Direction, Paint, SLIVER, Sheet, Slice, Split, paint_at};
 use crate::engine::{Strip, extend};
@@ -13,9 +15,12 @@ use crate::model::{Crossings, Medium, Scene, Section};
 /// The bands of depth by which figures are looked up.
 const BANDS: usize = 64;
 
+/// The media in a cell, each with its share.
+pub(super) type Shares<'a> = Vec<(&'a PoleResidue, f64)>;
+
 pub(crate) struct Raster<'a> {
     scene: &'a Scene,
-    dx: f64,
+    pub dx: f64,
     /// Each distinct medium's permittivity and its reciprocal.
     media: Vec<[PoleResidue; 2]>,
     interfaces: Vec<f64>,
@@ -115,7 +120,7 @@ impl<'a> Raster<'a> {
         direction: Direction,
     ) -> (Strip, Vec<(usize, Split)>) {
         let mut splits = Vec::new();
-        let strip = self.along(left, count, [depth, 0.0], direction, |number, cell| {
+        let strip = self.smoothed(left, count, [depth, 0.0], direction, |number, cell| {
             if direction != Direction::Z {
                 splits.extend(cell.split().map(|split| (number, split)));
             }
@@ -125,7 +130,17 @@ impl<'a> Raster<'a> {
 
     /// The media of `count` cells centred at `[y, z]`, the first of them at `left`.
     pub fn strip(&self, left: f64, count: usize, at: [f64; 2], direction: Direction) -> Strip {
-        self.along(left, count, at, direction, |_, _| ())
+        self.smoothed(left, count, at, direction, |_, _| ())
+    }
+
+    /// For the same cells, the end of each stretch of like ones, and the shares of their media.
+    pub fn shares(&self, left: f64, count: usize, at: [f64; 2]) -> Vec<(usize, Shares<'_>)> {
+        let mut all = Vec::new();
+        let alone = self.along(left, count, at, |cells, cell| {
+            let shares = cell.shares().map(|(number, share)| (self.medium(number), share));
+            all.push((cells.end, shares.collect()));
+        });
+        alone.map_or(all, |medium| vec![(count, vec![(medium, 1.0)])])
     }
 
     /// The permittivity of the medium that a [`Split`] names by this number.
@@ -133,15 +148,38 @@ impl<'a> Raster<'a> {
         &self.media[number][0]
     }
 
+    pub fn is_3d(&self) -> bool {
+        self.scene.z.is_some()
+    }
+
     /// `visit` is shown each cell that may be unlike its neighbours.
+    fn smoothed(
+        &self,
+        left: f64,
+        count: usize,
+        at: [f64; 2],
+        direction: Direction,
+        mut visit: impl FnMut(usize, &Cell),
+    ) -> Strip {
+        let mut strip = Strip::new();
+        let alone = self.along(left, count, at, |cells, cell| {
+            if cells.len() == 1 {
+                visit(cells.start, cell);
+            }
+            extend(&mut strip, cells.end, cell.medium(&self.media, direction));
+        });
+        alone.map_or(strip, |medium| vec![(count, medium.clone())])
+    }
+
+    /// Shows `visit` each stretch of like cells, and one of them. If one layer fills the whole row,
+    /// it gives that instead.
     fn along(
         &self,
         left: f64,
         count: usize,
         [y, z]: [f64; 2],
-        direction: Direction,
-        mut visit: impl FnMut(usize, &Cell),
-    ) -> Strip {
+        mut visit: impl FnMut(Range<usize>, &Cell),
+    ) -> Option<&PoleResidue> {
         let [down, back] =
             [(1, y), (2, z)].map(|(axis, at)| Side::new(self.scene, axis, at, self.dx));
         let (depths, breadth) = (down.shown(), back.shown());
@@ -149,7 +187,7 @@ impl<'a> Raster<'a> {
         let figures: Vec<_> = near.filter(|figure| figure.meets(depths, breadth)).collect();
         let [first, last] = depths.map(|depth| self.layer(depth));
         if figures.is_empty() && first == last {
-            return vec![(count, self.medium(self.layers[first] as usize).clone())];
+            return Some(self.medium(self.layers[first] as usize));
         }
 
         let sheets = self.sheets(&figures, down, back);
@@ -160,16 +198,12 @@ impl<'a> Raster<'a> {
             let cell = (((x - edge(0)) / self.dx) as usize).min(count);
             (is_end[cell], is_end[(cell + 1).min(count)]) = (true, true);
         }
-        let (mut strip, mut start) = (Strip::new(), 0);
+        let mut start = 0;
         for end in (1..=count).filter(|&end| is_end[end] || end == count) {
-            let cell = Cell::new(&sheets, edge((start + end) / 2), self.dx);
-            if end == start + 1 {
-                visit(start, &cell);
-            }
-            extend(&mut strip, end, cell.medium(&self.media, direction));
+            visit(start..end, &Cell::new(&sheets, edge((start + end) / 2), self.dx));
             start = end;
         }
-        strip
+        None
     }
 
     fn layer(&self, depth: f64) -> usize {

@@ -2,8 +2,10 @@
 
 use super::cfl::{cfl_limit, least_eps, past_critical};
 use super::grid_error::{Trial, across, plate_error};
-use super::lines::{Lines, cells_for_skin, skin_warning};
+use super::lines::Lines;
 use super::periods::dividing;
+use super::skin::Skin;
+use super::surface_impedance::{Metals, is_metal};
 use crate::constants::LIGHT_SPEED;
 use crate::error::{Error, Result, hertz, metres};
 use crate::model::{Film, Medium, Monitor, Scene, Simulation};
@@ -18,8 +20,6 @@ const STACK_ERROR: f64 = 2e-3;
 const SCENE_ERROR: f64 = 5e-3;
 /// Past this index a conductor is a mirror, and the field inside it is not worth resolving.
 const MIRROR: f64 = 15.0;
-/// Past this one, a flat face of it needs no cells of its own at all.
-const METAL: f64 = 100.0;
 /// The error in r that is worth a warning.
 pub(super) const DOUBTFUL: f64 = 0.02;
 /// Cells across a curved film in TM: the default's, and the fewest that pass without a warning.
@@ -42,11 +42,8 @@ pub(crate) struct Resolution {
     /// The thickness of a curved film that the cells do not resolve.
     pub film: Option<f64>,
     pub lines: Lines,
+    pub metals: Metals,
     pub warning: Option<String>,
-}
-
-pub(super) fn is_metal(medium: &Medium, frequency: f64) -> bool {
-    medium.permittivity(frequency).norm() > METAL * METAL * medium.eps_inf().max(1.0)
 }
 
 /// Whether a scene holds a metal that is no flat plate from side to side.
@@ -75,7 +72,7 @@ fn for_shapes(simulation: &Simulation, scene: &Scene, film: Option<f64>, usual: 
     if simulation.monitors.iter().any(Monitor::is_cross_sections) {
         let size = scene.included().map(|region| region.least_width()).fold(0.0, f64::max);
         dx = dx.min(0.5 * usual).min(size / SCATTERER_CELLS);
-        dx = cells_for_skin(simulation).map_or(dx, |(skin, _)| dx.min(skin));
+        dx = Skin::worst(simulation).map_or(dx, |skin| dx.min(skin.cells()));
     }
     round_down(dx.max(finest))
 }
@@ -159,8 +156,8 @@ impl Resolution {
                 // Cells that put a flat metal's face on a node.
                 let face =
                     face.filter(|&face| face > 0.1 * coarsest && !shaped && earlier_dx.is_none());
-                let fitted = |dx: f64| face.map_or(dx, |face| face / (face / dx - 1e-9).ceil());
-                let fitted = |dx: f64| earlier_dx.unwrap_or_else(|| dividing(scene, fitted(dx)));
+                let fitted =
+                    |dx: f64| earlier_dx.unwrap_or_else(|| dividing(scene, on_node(face, dx)));
                 let error = |dx| {
                     plate_error(
                         simulation,
@@ -174,10 +171,18 @@ impl Resolution {
                 (fitted(dx), error)
             } else {
                 let polarization = simulation.source.polarization;
-                let trial = Trial { stack, densities: &densities, angle, polarization };
-                refine(coarsest, finest(coarsest / 200.0), STACK_ERROR, |dx| {
+                let metals = Metals::new(simulation, coarsest, &densities);
+                let first = stack.media[1..].iter().position(|m| metals.stepped(&m.0).is_some());
+                let layers = stack.thickness.iter().zip(&densities[1..]).take(first.unwrap_or(0));
+                let face = Some(layers.map(|(thickness, density)| thickness * density).sum());
+                let face = face.filter(|&face| face > 0.1 * coarsest && earlier_dx.is_none());
+                let (dx, error) = refine(coarsest, finest(coarsest / 200.0), STACK_ERROR, |dx| {
+                    let dx = on_node(face, dx);
+                    let metals = &Metals::new(simulation, dx, &densities);
+                    let trial = Trial { stack, metals, densities: &densities, angle, polarization };
                     trial.errors(&frequencies, dx, stable(dx)).into_iter().fold(0.0, f64::max)
-                })
+                });
+                (on_node(face, dx), error)
             };
             warning = (error > DOUBTFUL).then(|| {
                 format!(
@@ -207,10 +212,11 @@ impl Resolution {
         let film = film.filter(|thickness| *thickness < FILM_CELLS[1] * dx);
         let past_critical = past_critical(simulation);
         let warning =
-            warning.or_else(|| lines.warning(dt)).or_else(|| skin_warning(simulation, dx));
+            warning.or_else(|| lines.warning(dt)).or_else(|| Skin::worst(simulation)?.warning(dx));
         Ok(Self {
             dx,
             dt: dt.min(limit),
+            metals: Metals::new(simulation, dx, &densities),
             densities,
             graded,
             densest,
@@ -220,6 +226,11 @@ impl Resolution {
             warning,
         })
     }
+}
+
+/// The largest cell size up to `dx` that divides a depth, if there is one.
+fn on_node(depth: Option<f64>, dx: f64) -> f64 {
+    depth.map_or(dx, |depth| depth / (depth / dx - 1e-9).ceil())
 }
 
 /// The largest round cell size from `dx` down to `finest` whose error meets `target`.

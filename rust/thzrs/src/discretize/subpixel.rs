@@ -108,6 +108,11 @@ impl<'a> Cell<'a> {
         cell
     }
 
+    /// Each medium's number and share.
+    pub fn shares(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.parts.iter().map(|part| (part.medium, part.share))
+    }
+
     fn add(&mut self, Coat { medium, rank }: Coat, share: f64) {
         let medium = medium as usize;
         let place = self.parts.iter().take_while(|part| part.medium < medium).count();

@@ -2,7 +2,6 @@
 
 use std::f64::consts::TAU;
 
-use super::medium::Medium;
 use super::simulation::{Simulation, Structure};
 use crate::constants::LIGHT_SPEED;
 use crate::error::Result;
@@ -23,7 +22,7 @@ impl Simulation {
         };
         let included = inclusions.iter_mut().flat_map(|inclusion| &mut inclusion.media);
         let (low, high) = self.source.pulse.band;
-        let mut known: Vec<[Medium; 2]> = Vec::new();
+        let known = &mut result.stand_ins;
         for medium in stack.media.iter_mut().chain(included).filter(|m| !m.is_rational()) {
             if let Some([_, stepped]) = known.iter().find(|[exact, _]| exact == medium) {
                 *medium = stepped.clone();

@@ -42,6 +42,10 @@ pub struct Simulation {
     pub(crate) graded: Option<bool>,
     pub(crate) pml_cells: usize,
     pub(crate) monitors: Vec<Monitor>,
+    /// Whether every metal is stepped as it is, as in a checkpoint with no surface impedance.
+    pub(crate) plain_metals: bool,
+    /// Each medium with Cole–Cole terms that was replaced, and what stands in for it.
+    pub(crate) stand_ins: Vec<[Medium; 2]>,
 }
 
 impl Simulation {
@@ -65,6 +69,8 @@ impl Simulation {
             graded: None,
             pml_cells: if solid { 10 } else { 20 },
             monitors: Vec::new(),
+            plain_metals: false,
+            stand_ins: Vec::new(),
         }
     }
 

@@ -30,8 +30,7 @@ impl std::fmt::Debug for Run {
 
 impl Run {
     pub(crate) fn new(simulation: &Simulation, options: &Options) -> Result<Self> {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = options.threads.unwrap_or_else(cores);
+        let threads = options.most_threads()?;
         ensure!(
             (1..=1024).contains(&threads),
             "threads is {threads}. Give 1 to 1024, or leave it out."

@@ -35,7 +35,8 @@ fn outline_bytes(
     let Some(scene) = simulation.scene() else { return 0.0 };
     let cut = scene.cut_cells(discretization.grid.dx).min(cells);
     let regions = scene.layers().chain(scene.included());
-    let mut counts: Vec<usize> = regions.map(|region| region.medium.0.terms()).collect();
+    let metals = &discretization.resolution.metals;
+    let mut counts: Vec<usize> = regions.map(|region| metals.terms(region.medium)).collect();
     counts.sort_unstable();
     let sets = pole_sets(simulation) as f64;
     let meeting = counts.iter().rev().take(2).sum::<usize>() as f64;
@@ -63,6 +64,7 @@ pub(super) fn estimate(
     let Grid { dx, dt, .. } = discretization.grid;
     let [rows, columns] = discretization.grid.cells().map(|cells| cells as f64);
     let planes = discretization.grid.planes() as f64;
+    let metals = &discretization.resolution.metals;
     let poles = if let Some(scene) = simulation.scene() {
         let regions = scene.layers().chain(scene.included());
         let (sum, most) = regions.fold((0.0, 0.0), |(sum, most): (f64, f64), region| {
@@ -74,12 +76,12 @@ pub(super) fn estimate(
                 (high - low) / dx + 0.5 * ends as f64 * (cells - (to - from) / dx)
             };
             let cells = along(0) * along(1) * scene.z.map_or(1.0, |_| along(2) / planes);
-            let poles = region.medium.0.terms() as f64;
+            let poles = metals.terms(region.medium) as f64;
             (sum + cells * poles, most.max(poles))
         });
         sum.min(most * rows * columns)
     } else {
-        rows * simulation.stack().media.iter().map(|m| m.0.terms()).max().unwrap_or(0) as f64
+        rows * simulation.stack().media.iter().map(|m| metals.terms(m)).max().unwrap_or(0) as f64
     };
     let pml = simulation.pml_cells as f64;
     let fields = if simulation.z().is_some() {

@@ -3,6 +3,7 @@
 mod checkpoint;
 mod handle;
 mod layout;
+mod machine;
 mod memory;
 mod options;
 mod output;
@@ -15,6 +16,7 @@ mod stop;
 mod tests;
 
 pub use handle::Run;
+pub use machine::Machine;
 pub use options::Options;
 pub use output::Output;
 pub use plan::Plan;

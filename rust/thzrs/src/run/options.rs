@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use super::machine::Machine;
 use crate::domain::{Ranks, Transport};
+use crate::error::Result;
 use crate::precision::Precision;
 
 /// The resources that a run may use.
@@ -13,6 +15,7 @@ pub struct Options {
     pub(crate) threads: Option<usize>,
     pub(crate) precision: Precision,
     pub(crate) memory_limit: Option<f64>,
+    pub(crate) ranks_on_machine: Option<usize>,
     pub(crate) cancel: Arc<AtomicBool>,
     pub(crate) step_every_cell: bool,
     pub(crate) whole: bool,
@@ -24,7 +27,8 @@ pub struct Options {
 }
 
 impl Options {
-    /// The most threads to use: by default, one for each core. Small grids use fewer.
+    /// The most threads to use: by default, one for each core that this process may use, or
+    /// as many as `THZRS_CORES` says. Small grids use fewer.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
     }
@@ -35,7 +39,7 @@ impl Options {
     }
 
     /// Refuses a run that would take more than this many bytes. One that would take more than
-    /// the machine has free is refused in any case.
+    /// this process has free, or than `THZRS_MEMORY` says, is refused in any case.
     pub fn memory_limit(self, bytes: f64) -> Self {
         Self { memory_limit: Some(bytes), ..self }
     }
@@ -65,18 +69,20 @@ impl Options {
         Self { step_every_cell, ..self }
     }
 
-    /// The bytes that a run may take, if `needed` is enough to be worth asking the system.
-    pub(crate) fn room(&self, needed: f64) -> f64 {
-        let limit = self.memory_limit.unwrap_or(f64::INFINITY);
-        if needed < 64e6 {
-            return limit;
-        }
-        let mut system = sysinfo::System::new();
-        system.refresh_memory();
-        let group =
-            system.cgroup_limits().map(|group| group.total_memory.saturating_sub(group.rss));
-        let known = [Some(system.available_memory()), group].into_iter().flatten();
-        // A system that does not tell reports 0. No machine has a petabyte.
-        known.filter(|&bytes| bytes > 0).fold(limit.min(1e15), |room, bytes| room.min(bytes as f64))
+    /// For the bindings: how many ranks on this machine start a run together, and share it.
+    #[doc(hidden)]
+    pub fn ranks_on_machine(self, ranks: usize) -> Self {
+        Self { ranks_on_machine: Some(ranks), ..self }
+    }
+
+    /// The most threads that a run may use.
+    pub(crate) fn most_threads(&self) -> Result<usize> {
+        self.threads.map_or_else(|| Ok(Machine::probe(self.ranks_on_machine)?.cores), Ok)
+    }
+
+    /// The bytes that a run may take.
+    pub(crate) fn room(&self) -> Result<f64> {
+        let free = Machine::probe(self.ranks_on_machine)?.memory;
+        Ok(self.memory_limit.map_or(free, |limit| limit.min(free)))
     }
 }

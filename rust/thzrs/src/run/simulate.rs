@@ -33,13 +33,15 @@ impl Simulation {
         Ok([cells, discretization.warnings(simulation), maps, beam].concat())
     }
 
-    /// For the bindings: reasons to doubt the response at some frequencies, of a run on cells `dx`.
+    /// For the bindings: reasons to doubt the response at some frequencies, of a run on cells `dx`;
+    /// and reasons to doubt its t alone.
     #[doc(hidden)]
-    pub fn doubts(&self, frequencies: &[f64], dx: f64) -> Result<Vec<String>> {
+    pub fn doubts(&self, frequencies: &[f64], dx: f64) -> Result<[Vec<String>; 2]> {
         let simulation = &self.with_rational_media()?;
         let discretization = Discretization::new(simulation, Some((dx, Margins::DEFAULT)))?;
         let clipped = sources::clipped(simulation, &discretization, frequencies)?;
-        Ok(clipped.into_iter().chain(discretization.doubts(simulation, frequencies)).collect())
+        let [of_both, of_t] = discretization.doubts(simulation, frequencies);
+        Ok([clipped.into_iter().chain(of_both).collect(), of_t])
     }
 
     /// For the bindings: where a beam's focus would lie in the ambient, and the range of x that the

@@ -45,7 +45,7 @@ impl Blueprint {
         let mirrors = earlier.map_or([!options.whole; 2], |earlier| earlier.mirrors);
         let subdomain = layout::subdomain(&simulation, &discretization, mirrors, options);
         let plan = Plan::new(&simulation, &discretization, &subdomain, options.precision)?;
-        let room = options.room(plan.memory);
+        let room = options.room()?;
         if plan.memory > room {
             return Err(Error::TooLarge(format!(
                 "This run needs about {}{} for {}{} × {} cells of {} and its records, and {} is \

@@ -3,7 +3,7 @@
 use super::alignment::Optics;
 use super::excitation::Excitation;
 use super::setup::Setup;
-use super::{currents, gaussian_beam, pickup, plane_wave};
+use super::{currents, edge_wave, gaussian_beam, pickup, plane_wave};
 use crate::discretize::Discretization;
 use crate::error::Result;
 use crate::model::{Simulation, SourceKind};
@@ -38,7 +38,10 @@ pub(crate) fn clipped_maps(
     simulation: &Simulation,
     discretization: &Discretization,
 ) -> Result<Option<String>> {
-    Ok(Optics::new(simulation, discretization)?.and_then(|optics| optics.clipped_maps(simulation)))
+    Ok(Optics::new(simulation, discretization)?.and_then(|optics| {
+        let at_points = || edge_wave::warning(simulation, &optics.source, optics.lines[0]);
+        optics.clipped_maps(simulation).or_else(at_points)
+    }))
 }
 
 /// A warning if the scene clips a beam at one of the frequencies.

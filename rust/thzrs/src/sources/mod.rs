@@ -4,6 +4,7 @@ mod alignment;
 mod beam_mode;
 mod currents;
 mod dispatch;
+mod edge_wave;
 mod excitation;
 mod gaussian_beam;
 mod past_critical;

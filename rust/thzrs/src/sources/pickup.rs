@@ -53,6 +53,16 @@ pub(crate) fn planes(
     spaced(discretization.grid.z.as_ref(), discretization.grid.dx, &simulation.source.pulse, index)
 }
 
+/// The length that each node stands for, with a mean of 1. The outer two reach to the ends of the
+/// extent, so that a mean over it does not depend on where the nodes fall.
+pub(crate) fn shares(axis: Option<&Axis>, nodes: Nodes) -> Vec<f64> {
+    let Some(axis) = axis.filter(|axis| !axis.is_periodic) else { return vec![1.0; nodes.count] };
+    let ([low, high], positions) = (axis.extent, axis.positions(nodes));
+    let between = positions.windows(2).map(|pair| (0.5 * (pair[0] + pair[1])).clamp(low, high));
+    let edges: Vec<f64> = [low].into_iter().chain(between).chain([high]).collect();
+    edges.windows(2).map(|pair| (pair[1] - pair[0]) / (high - low) * nodes.count as f64).collect()
+}
+
 pub(crate) fn line(discretization: &Discretization, columns: Nodes, row: usize) -> Lattice {
     discretization.grid.lattice(
         Component::Fz,

@@ -22,7 +22,7 @@ use crate::constants::LIGHT_SPEED;
 use crate::discretize::{grid_frequency, half_phase, on_cells, warped};
 use crate::engine::Lattice;
 use crate::error::Result;
-use crate::model::Polarization;
+use crate::model::{Polarization, Scene};
 use crate::tmm::normal_index;
 
 /// The wave in the ambient, as it travels on the grid.
@@ -112,10 +112,7 @@ pub(super) fn excite(setup: &Setup, angle: f64) -> Result<Excitation> {
     };
     let mut detector =
         Detector::new(synthesis.delayed(arrival), first_step, reflection(grid.y.total.start - 2));
-    let shaped = simulation
-        .scene()
-        .filter(|scene| !mesh.is_layered() || (scene.z.is_some() && !scene.inclusions.is_empty()));
-    if let Some(scene) = shaped.filter(|_| setup.edition != Edition::First) {
+    if let Some(scene) = shaped(setup).filter(|_| setup.edition != Edition::First) {
         // What inclusions send back spreads and drifts sideways as it rises, so it is taken just
         // above them. The incident wave is there too, and is taken out.
         let row = (grid.y.index(scene.highest_feature()) - 0.999).floor() as usize;
@@ -138,6 +135,12 @@ pub(super) fn excite(setup: &Setup, angle: f64) -> Result<Excitation> {
     Ok(excitation)
 }
 
+/// The scene, if it may scatter.
+fn shaped<'a>(setup: &Setup<'a>) -> Option<&'a Scene> {
+    let in_3d = |scene: &Scene| scene.z.is_some() && !scene.inclusions.is_empty();
+    setup.simulation.scene().filter(|scene| !setup.mesh.is_layered() || in_3d(scene))
+}
+
 /// A receiver for the specular wave: the mean, over a row in a medium of some `index`, of the wave
 /// that has the incident one's wavenumber along x.
 ///
@@ -154,6 +157,14 @@ fn specular(
     let columns = pickup::columns(setup.discretization, &setup.simulation.source.pulse, index);
     let planes = pickup::planes(setup.discretization, setup.simulation, index);
     let positions = setup.mesh.grid.x_positions(columns).repeat(planes.count);
+    let grid = &setup.mesh.grid;
+    let shares: Vec<f64> = if shaped(setup).is_none() || setup.edition == Edition::First {
+        vec![1.0; positions.len()]
+    } else {
+        let along_x = pickup::shares(grid.x.as_ref(), columns);
+        let along_z = pickup::shares(grid.z.as_ref(), planes).into_iter();
+        along_z.flat_map(|z| along_x.iter().map(move |x| x * z)).collect()
+    };
     Pickup {
         lattice: Lattice { planes, ..pickup::line(setup.discretization, columns, row) },
         delays: positions.iter().map(|&x| arrival - wave.delay([x, image])).collect(),
@@ -162,7 +173,7 @@ fn specular(
             let common = beyond(frequency) * Complex64::cis(TAU * frequency * arrival);
             let common = common / positions.len() as f64;
             let undo = |&x: &f64| common * Complex64::cis(-wave.along(wavenumbers, [x, image]));
-            positions.iter().map(undo).collect()
+            positions.iter().map(undo).zip(&shares).map(|(weight, share)| weight * share).collect()
         }),
     }
 }
@@ -185,7 +196,9 @@ fn transmission(setup: &Setup, wave: PlaneWave, arrival: f64) -> Option<Pickup> 
         }
     }
     let row = (y.index(lowest) + 0.999).ceil() as usize;
-    let cells = row as f64 - y.index(referred);
+    let (stepped, face) = setup.discretization.resolution.metals.backing(stack, y);
+    let cells = row as f64 - if referred == stack.depth() { face } else { y.index(referred) };
+    let stepped = stepped.clone();
     let cell =
         setup.mesh.grid.dx / setup.discretization.resolution.densities[stack.media.len() - 1];
     let slowness = (backing.eps_inf() - wave.direction[0].powi(2)).max(0.0).sqrt() / LIGHT_SPEED;
@@ -195,7 +208,7 @@ fn transmission(setup: &Setup, wave: PlaneWave, arrival: f64) -> Option<Pickup> 
     let flat = setup.simulation.scene().is_none_or(|scene| scene.inclusions.is_empty());
     let index = if flat { 0.0 } else { setup.discretization.resolution.densest };
     let mut receiver = specular(setup, wave, (row, 0.0), index, arrival, move |frequency| {
-        let eps = backing.permittivity(warped(frequency, wave.dt));
+        let eps = stepped.at(TAU * warped(frequency, wave.dt));
         let half = half_phase(normal_index(eps, wave.direction[0]), frequency, cell, wave.dt);
         // What a metal has absorbed on the way cannot be brought back, only its rounding errors.
         let undone =

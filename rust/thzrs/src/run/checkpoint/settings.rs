@@ -20,6 +20,8 @@ const EDITION: &str = "edition";
 /// Flags for x and z. A checkpoint in which neither is set leaves them out.
 const CENTRED: &str = "centred";
 const MIRRORS: &str = "mirrors";
+/// Only a run that has a metal as a surface impedance has this.
+const METALS: &str = "surface_impedance";
 
 /// Short arrays by name.
 pub(super) type Settings = BTreeMap<String, Vec<f64>>;
@@ -80,13 +82,15 @@ pub(super) fn settings(state: &State) -> Settings {
     let flags = flags.into_iter().filter(|(_, flags)| flags.contains(&true));
     let all =
         general.into_iter().chain(flags.map(|(name, flags)| (name, flags.map(f64::from).into())));
-    all.map(|(name, values)| (name.into(), values)).chain(lattices).collect()
+    let metals = (!discretization.resolution.metals.is_empty()).then(|| (METALS, vec![1.0]));
+    all.chain(metals).map(|(name, values)| (name.into(), values)).chain(lattices).collect()
 }
 
 /// Whether a run has all the settings that a checkpoint holds.
 fn agrees(state: &State, stored: &Settings) -> bool {
     let own = settings(state);
-    let has_flags = [CENTRED, MIRRORS].iter().all(|&name| own.get(name) == stored.get(name));
+    let has_flags =
+        [CENTRED, MIRRORS, METALS].iter().all(|&name| own.get(name) == stored.get(name));
     has_flags
         && stored.iter().all(|(name, values)| {
             let tolerance = if name == MODEL { 1e-9 } else { 0.0 };
@@ -128,6 +132,7 @@ pub(super) fn adopt(state: &mut State, stored: &Settings) -> Result<()> {
     if edition == Edition::First {
         simulation.source.pulse = simulation.source.pulse.as_recorded();
     }
+    simulation.plain_metals = !stored.contains_key(METALS);
     simulation.dt.get_or_insert(dt);
     simulation.graded.get_or_insert(graded == 1.0);
     simulation.decay = simulation.decay.or(get("decay").first().copied());
