@@ -89,13 +89,18 @@ def _later_echoes(stack: Stack, beam: GaussianBeam, f: Reals) -> float:
 
 def of_power(scene: Scene, f: Reals, power: Reals) -> Iterator[str]:
     """For the share of the power that the specular waves carry away."""
-    if scene.inclusions and power.size and power.max() > 1 + _ERROR:
+    if power.size and power.max() > 1 + _ERROR:
         where = f.flat[power.argmax()]
         wavelengths = (scene.x[1] - scene.x[0]) * where / SPEED_OF_LIGHT
+        cause = (
+            f"the scene is {wavelengths:.2g} wavelengths wide, and its inclusions gather power "
+            "from beyond it. Widen the scene, or use CrossSections."
+            if scene.inclusions
+            else "that is the run's own error. Set a smaller dx, or a longer duration."
+        )
         yield (
             f"At {formats.frequency(where)} the specular waves carry {power.max():.2f} times the "
-            f"incident power: the scene is {wavelengths:.2g} wavelengths wide, and its inclusions "
-            "gather power from beyond it. Widen the scene, or use CrossSections."
+            f"incident power: {cause}"
         )
 
 
