@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::calibration::{Calibration, Case, Spread, average};
+use super::forward::GAIN;
 use super::hypotheses::Hypothesis;
 use super::pixel::{Effort, Outcome, solve};
 use super::precursor::Precursor;
@@ -165,11 +166,22 @@ impl Examples {
         median(self.chosen(FEW).into_iter().map(level)).max(1.0)
     }
 
+    /// The mean gain of the examples with a sample, less that of the bare ones or of the reference.
+    fn gain_step(&self) -> f64 {
+        let mean = |bare: bool, fewest: usize| {
+            let best = self.found.iter().map(|(_, outcome)| &outcome.best);
+            let own = best.filter(|best| (best.hypothesis == Hypothesis::Bare) == bare);
+            let gains: Vec<f64> = own.map(|best| best.parameters[GAIN]).collect();
+            if gains.len() < fewest { 1.0 } else { gains.iter().sum::<f64>() / gains.len() as f64 }
+        };
+        mean(false, 1) - mean(true, 8)
+    }
+
     pub fn appraise(&mut self) -> (Appraisal, Option<Spread>) {
         let (numbers, spread) = self.last.take().unzip();
         let (problem, cases) =
             (&self.problem, cases(&self.found, &numbers.unwrap_or_else(|| self.chosen(FEW))));
-        let mut appraisal = Appraisal::new(problem, &cases);
+        let mut appraisal = Appraisal::new(problem, &cases, self.gain_step());
         let variance = |(observation, solution): &Case| {
             problem.misfit(observation, solution).variance(ERROR_FREEDOM, problem)
         };

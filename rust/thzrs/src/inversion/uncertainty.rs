@@ -24,6 +24,9 @@ use super::spectral::{add_scaled, dot};
 pub(super) const ERROR_FREEDOM: f64 = 2.0;
 /// A fit is poor if its residual is so many times the noise, and this share of the layers' signal.
 const POOR: [f64; 2] = [1.35, 0.02];
+/// Noise in a fitted precursor can look like a forged one, but only that also moves the gain: by
+/// about as much as the first layer's index is off.
+const FORGED_GAIN: f64 = 0.012;
 /// The edges of the bands in which the noise's colour is measured, over the pulse's mean frequency.
 const BANDS: [f64; 5] = [0.15, 0.4, 0.8, 1.4, 2.2];
 
@@ -98,7 +101,8 @@ fn colour(problem: &Problem, cases: &[Case]) -> Vec<f64x4> {
 }
 
 impl Appraisal {
-    pub fn new(problem: &Problem, cases: &[Case]) -> Self {
+    /// `gain_step` is by how much the gain under the sample exceeds that beside it.
+    pub fn new(problem: &Problem, cases: &[Case], gain_step: f64) -> Self {
         let predict = |hypothesis, parameters: &[f64]| {
             let forward =
                 problem.forward(hypothesis).expect("a model with a depth may be bottomless");
@@ -123,7 +127,9 @@ impl Appraisal {
             echo_by_depth,
             forged: problem.timing.is_some_and(|[front, trip]| {
                 let reference = &problem.reference;
-                is_forged(&reference.values, front - reference.first as f64, trip, problem.cycle())
+                let front = front - reference.first as f64;
+                gain_step.abs() > FORGED_GAIN
+                    && is_forged(&reference.values, front, trip, problem.cycle())
             }),
             front: problem.recorded(problem.echoes[0].clone()),
             metres: problem.period.step / problem.optics.slowness(&problem.optics.ambient, centre),
