@@ -164,3 +164,13 @@ def test_an_fdtd_scan_gives_the_margin_above_its_tumour():
     maps = tz.imaging.invert(specimen.simulated(tumour, [0]).to_image(), MODEL)
     assert maps["margin"][0, 0] == pytest.approx(0.3 * mm, abs=10 * um)
     assert maps["water"][0, 0] == pytest.approx(0.7, abs=0.08)
+
+
+@pytest.mark.parametrize(
+    ("pulse", "true", "stated"),
+    [("rough", "TE", "TM"), ("rough", "TM", "TE"), pytest.param("toptica", "TM", "TE", marks=real)],
+)
+def test_a_scan_in_the_other_polarization_is_noticed(pulse, true, stated):
+    scan = specimen.scan(pulse, (10, 6), angle=30, polarization=true)
+    with pytest.warns(tz.AccuracyWarning, match=f"fits {true} better than the stated {stated}"):
+        tz.imaging.invert(scan.image, MODEL, **scan.setup | {"polarization": stated})

@@ -4,7 +4,7 @@ import collections
 import contextlib
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from thzrs.errors import AccuracyWarning, InputError
 from thzrs.fdtd import shows_bar, thread_count
 from thzrs.imaging._examples import examples, own_reference, survey
 from thzrs.imaging._maps import CodedWords, Maps
+from thzrs.imaging._polarization import other_polarization
 from thzrs.layers import (
     CAUSES,
     STATUSES,
@@ -103,6 +104,7 @@ def invert(
     found = Rows(table, inversion.names)
     _spread_doubt(found)
     notes += window_notes(setup, inversion.window) + _tally(found)
+    notes += other_polarization(setup, found, job.fit_examples)
     for note in (note for note, warned in notes if warned):
         checks.warn(note, AccuracyWarning)
     return _maps(found, image, job, reference, [note for note, _ in notes])
@@ -127,6 +129,10 @@ class _Job:
         reference = (self.reference.time[0], self.reference.field)
         model, setup = self.model._native, self.setup.native
         return native.Inversion(model, setup, step, chosen, reference, self.threads)
+
+    def fit_examples(self, polarization: str) -> Rows:
+        inversion = replace(self, setup=replace(self.setup, polarization=polarization)).calibrate()
+        return Rows(inversion.fit(np.ascontiguousarray(self.examples)), inversion.names)
 
     def __call__(self, piece: np.ndarray, inversion: native.Inversion | None = None) -> Reals:
         traces = _evenly(piece.reshape(-1, self.time.size), self.time, self.even)
