@@ -91,6 +91,25 @@ def test_a_dipole_takes_a_trace_with_noise_an_offset_and_a_drift(within):
     within(relative(vectors(found, "E")[:, 0, 0, 0], exact), 0.015)
 
 
+@pytest.mark.parametrize(
+    ("material", "pulse", "monitor", "message"),
+    [
+        (AIR, "one-sided", tz.FieldMap(THz, z=0), "leaves a charge"),
+        (AIR, PULSE, tz.Flux(0.05 * THz), "lost in its near field"),
+        (TUMOUR, PULSE, tz.AbsorbedPower(THz), "depends on dx"),
+    ],
+)
+def test_what_a_dipoles_near_field_spoils_is_doubted(material, pulse, monitor, message):
+    if pulse == "one-sided":
+        time = np.arange(60) * 0.05 * ps
+        pulse = tz.Trace(time, np.exp(-(((time - 1.5 * ps) / (0.3 * ps)) ** 2)))
+    scene, dipole = cube(filled(material), 12 * um), tz.Dipole(pulse, (0, 0, 0))
+    simulation = tz.Simulation(scene, dipole, dx=4 * um, duration=8 * ps, monitors={"m": monitor})
+    with pytest.warns(tz.AccuracyWarning) as given:
+        simulation.run(threads=1)
+    assert any(message in str(warning.message) for warning in given)
+
+
 def test_the_series_has_rayleighs_limit_and_the_optical_theorem():
     small, eps = Mie(TUMOUR, AIR, 0.1 * um, THz), TUMOUR.permittivity(THz)
     strength = 4 * np.pi * (0.1 * um) ** 3 * (eps - 1) / (eps + 2)

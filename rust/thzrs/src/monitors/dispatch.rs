@@ -3,7 +3,9 @@
 use super::readout::{Clock, Readout, Records};
 use super::recording::Recording;
 use super::snapshots::Request;
-use super::{absorption, cross_sections, cross_widths, dft_fields, flux, orders, probe};
+use super::{
+    absorption, cross_sections, cross_widths, dft_fields, dipole_doubts, flux, orders, probe,
+};
 use crate::discretize::Discretization;
 use crate::engine::Lattice;
 use crate::error::{Error, Result, bytes};
@@ -83,7 +85,7 @@ impl Readout<'_> {
             }
             _ => None,
         };
-        recordings.iter().filter_map(doubt).collect()
+        recordings.iter().filter_map(doubt).chain(dipole_doubts::warnings(self, left)).collect()
     }
 
     pub fn recordings(&self, records: Records) -> Result<Vec<Recording>> {

@@ -5,6 +5,7 @@ mod components;
 mod cross_sections;
 mod cross_widths;
 mod dft_fields;
+mod dipole_doubts;
 mod dispatch;
 mod far_field;
 mod flanks;
