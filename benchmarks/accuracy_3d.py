@@ -23,7 +23,7 @@ def show(case: str, errors: dict[str, np.ndarray]) -> None:
 
 def dipole() -> None:
     """In tumour, from 20 cells out to a corner 45 cells away, at 0.5, 1 and 2 THz."""
-    for dx in (2, 1.5):
+    for dx in (2, 3):
         show(f"Dipole, {dx} µm cells", dipole_errors(dx * um, 26, F, precision="single"))
 
 

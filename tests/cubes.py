@@ -32,14 +32,17 @@ def relative(found, exact):
 
 
 def dipole_errors(dx, reach, frequencies, pulse=PULSE, precision="double", **settings):
-    """The largest errors of E and H, at a probe and on a map, from 20 cells out to `reach` cells.
+    """The largest errors of E and H, at probes and on a map, from 20 cells out to `reach` cells.
 
     The dipole lies off the grid in one corner of a cube of tumour, and is tilted.
     """
     position, direction = np.array([0.3, 0.15, 0.45]) * dx, (0.36, 0.48, -0.8)
-    spot = position + 20.01 * dx * np.array([2, 3, 6]) / 7
+    ways = np.array([*np.eye(3), (1, 1, 0), (1, 0, 1), (0, 1, 1), (1, 1, 1), (2, 3, 6)])
+    spots = position + 20 * dx * ways / np.linalg.norm(ways, axis=1, keepdims=True)
     scene = tz.Scene(filled(TUMOUR), **dict.fromkeys("xyz", (-dx, reach * dx)))
-    monitors = {"map": tz.FieldMap(frequencies), "probe": tz.Probe(spot)}
+    monitors = {"map": tz.FieldMap(frequencies)} | {
+        str(k): tz.Probe(s) for k, s in enumerate(spots)
+    }
     source = tz.Dipole(pulse, position=position, direction=direction)
     simulation = tz.Simulation(scene, source, dx=dx, monitors=monitors, **settings)
     result = simulation.run(precision=precision)
@@ -49,11 +52,13 @@ def dipole_errors(dx, reach, frequencies, pulse=PULSE, precision="double", **set
     for k, field in enumerate("EH"):
         exact = [dipole_field(TUMOUR, f, direction, offsets[far])[k] for f in frequencies]
         errors[f"{field}, map"] = relative(vectors(result["map"], field)[:, far], exact).max(axis=1)
-        exact = [dipole_field(TUMOUR, f, direction, spot - position)[k] for f in frequencies]
-        found = [result["probe"].trace(field + axis).spectrum(frequencies) for axis in "xyz"]
-        errors[f"{field}, probe"] = relative(
-            np.transpose(found / sent.spectrum(frequencies)), exact
-        )
+        exact = [dipole_field(TUMOUR, f, direction, spots - position)[k] for f in frequencies]
+        found = [
+            [result[str(n)].trace(field + axis).spectrum(frequencies) for n in range(len(spots))]
+            for axis in "xyz"
+        ]
+        found = np.transpose(found / sent.spectrum(frequencies))
+        errors[f"{field}, probe"] = relative(found, exact).max(axis=1)
     return errors
 
 

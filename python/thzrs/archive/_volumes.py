@@ -110,7 +110,8 @@ def _vector(
 
 
 def _magnitude(data: FieldMapData, k: int) -> Reals:
-    return functools.reduce(np.hypot, (np.abs(data[f"E{axis}"][k]) for axis in "xyz"))
+    size: Reals = functools.reduce(np.hypot, (np.abs(data[f"E{axis}"][k]) for axis in "xyz"))
+    return size
 
 
 def _steady(data: FieldMapData, k: int) -> Iterator[Array]:

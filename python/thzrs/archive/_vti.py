@@ -4,6 +4,7 @@ The arrays follow the XML as raw bytes, each after its length. A collection list
 files, which ParaView plays as frames.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -50,7 +51,7 @@ def write_image(
 
     points = _add(_add(image, "Piece", Extent=extent), "PointData")
     points.set("Scalars", next(array.name for array in arrays if array.components == 1))
-    count, offset = np.prod([each.size for each in nodes]), 0
+    count, offset = math.prod(each.size for each in nodes), 0
     for name, _, components, kind in arrays:
         array = _add(points, "DataArray", type=kind, Name=name, NumberOfComponents=components)
         array.attrib |= {"format": "appended", "offset": str(offset)}

@@ -62,7 +62,7 @@ def monitor_figures(result: Result) -> Iterator[tuple[str, Figure]]:
 
 
 def _size(data: FieldMapData) -> Reals:
-    size: Reals = sum(np.abs(data[name]) for name in data.fields if name.startswith("E"))
+    size: Reals = np.sum([np.abs(data[name]) for name in data.fields if name[0] == "E"], axis=0)
     return size
 
 
@@ -77,7 +77,7 @@ def _cuts(data: SnapshotData | FieldMapData, values: Reals) -> list[tuple[str, d
 def _selection(values: Reals, most: int) -> NDArray[np.intp]:
     """The places of an even selection, from the lowest value to the highest."""
     ranks = np.linspace(0, values.size - 1, min(values.size, most)).round().astype(int)
-    return np.argsort(values)[ranks]
+    return np.argsort(values).take(ranks)
 
 
 def _frames(result: Result, name: str, field: str, cut: dict[str, Any]) -> Figure:
