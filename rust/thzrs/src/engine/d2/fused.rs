@@ -22,7 +22,7 @@ use pulp::{Simd, WithSimd};
 use crate::engine::ade::{ANY, Registers, Uniform, group};
 use crate::engine::cpml::{XSlabBlock, psi_update};
 use crate::engine::simd::{BLOCK, Block, Isa, Real, load, load_next, packs, slide, store};
-use crate::engine::yee::Component::{Fx, Fy, Fz};
+use crate::engine::yee::Component::{self, Fx, Fy, Fz};
 
 /// The one cell of some blocks that a side of the TF/SF boundary corrects.
 #[derive(Clone, Copy, PartialEq)]
@@ -68,8 +68,7 @@ pub(crate) struct Fused<T> {
     /// Where each medium's auxiliary fields for the first block lie among the row's.
     aux: [usize; 3],
     kernel: Kernel<T>,
-    /// `None` in the interior.
-    pub boundaries: Option<Box<[Boundary<T>; 3]>>,
+    pub boundaries: [Boundary<T>; 3],
 }
 
 impl<T: PartialEq> PartialEq for Fused<T> {
@@ -137,7 +136,6 @@ impl<T: Real> Fused<T> {
         let terms = media.map(|medium| (medium.terms.poles, medium.terms.resonances));
         let interior = boundaries.iter().all(Boundary::is_empty);
         let kernel = if interior { choose::<T, false>(terms) } else { choose::<T, true>(terms) }?;
-        let boundaries = (!interior).then(|| Box::new(boundaries));
         Some(Self { first, media: media.map(Uniform::clone), aux, kernel, boundaries })
     }
 }
@@ -176,61 +174,101 @@ fn run<
     isa.run(YeeUpdate::<T, Z, Z_RES, XY, XY_RES, BOUNDARY>(operands));
 }
 
-/// A block, counted from the first that is worked on, and one register's worth of its cells.
-type Place = [usize; 2];
-
-/// The terms that one component gains near the edge of the grid.
-struct BoundaryTerms<'a, T, S> {
-    simd: S,
-    boundary: &'a Boundary<T>,
-    /// The first block that is worked on, counted in the row and among the kernel's own blocks.
-    start: usize,
-    skipped: usize,
-    correction: T,
+/// Hands out parts of a row's auxiliary fields, in rising order.
+struct Carver<'a, T> {
+    rest: &'a mut [Block<T>],
+    passed: usize,
 }
 
-impl<T: Real, S: Simd> BoundaryTerms<'_, T, S> {
+impl<'a, T> Carver<'a, T> {
+    #[inline(always)]
+    fn take(&mut self, start: usize, count: usize) -> &'a mut [Block<T>] {
+        let rest = &mut std::mem::take(&mut self.rest)[start - self.passed..];
+        let (own, rest) = rest.split_at_mut(count);
+        (self.rest, self.passed) = (rest, start + count);
+        own
+    }
+}
+
+/// One component's auxiliary fields and boundary terms over the blocks that are worked on. They
+/// are copied out of the kernel's description, which every store would otherwise make it reload.
+struct Auxiliary<'a, T: Real, S: Simd> {
+    q: &'a mut [Block<T>],
+    psi_x: Option<&'a mut [Block<T>]>,
+    psi_y: Option<&'a mut [Block<T>]>,
+    b_c_y: [T; 2],
+    /// The block that has the TF/SF correction, if any, and its cell there.
+    tfsf: [usize; 2],
+    negated_correction: T,
+    simd: S,
+}
+
+impl<'a, T: Real, S: Simd> Auxiliary<'a, T, S> {
+    #[inline(always)]
+    fn new<const BOUNDARY: bool>(
+        simd: S,
+        (fused, blocks): (&Fused<T>, &Range<usize>),
+        (component, terms): (Component, usize),
+        correction: T,
+        aux: &mut Carver<'a, T>,
+    ) -> Self {
+        let (skipped, count) = (blocks.start - fused.first, blocks.len());
+        let q = match terms {
+            0 => &mut [],
+            _ => aux.take(fused.aux[component] + skipped * terms, count * terms),
+        };
+        let (mut psi_x, mut psi_y, mut b_c_y, mut tfsf) = (None, None, [correction; 2], [!0, 0]);
+        if BOUNDARY {
+            let boundary = &fused.boundaries[component];
+            if let Some(psi) = boundary.x_slab.filter(|_| component != Fx) {
+                psi_x = Some(aux.take(psi + skipped, count));
+            }
+            if let Some(slab) = boundary.y_slab.filter(|_| component != Fy) {
+                (psi_y, b_c_y) = (Some(aux.take(slab.psi + skipped, count)), slab.b_c);
+            }
+            if let Some(TfsfCorrection { cell, .. }) = boundary.tfsf {
+                tfsf = [(cell / BLOCK).wrapping_sub(blocks.start), cell % BLOCK];
+            }
+        }
+        Self { q, psi_x, psi_y, b_c_y, tfsf, negated_correction: -correction, simd }
+    }
+
     /// `field + ψ⁺` for a difference along x, where `ψ⁺ = b·ψ + c·factor·difference`.
     #[inline(always)]
     fn add_psi_x(
-        &self,
-        aux: &mut [Block<T>],
+        &mut self,
         [block, pack]: Place,
         [b, c]: &[Block<T>; 2],
         [field, difference, factor]: [T::Pack<S>; 3],
     ) -> T::Pack<S> {
-        let Some(psi) = self.boundary.x_slab else { return field };
+        let Some(psi) = &mut self.psi_x else { return field };
         let b_c = [load(b, pack), T::times(self.simd, load(c, pack), factor)];
-        psi_update(self.simd, b_c, [field, difference], &mut aux[psi + self.skipped + block], pack)
+        psi_update(self.simd, b_c, [field, difference], &mut psi[block], pack)
     }
 
     /// The same for a difference along y, whose coefficients are those of the whole row.
     #[inline(always)]
-    fn add_psi_y(
-        &self,
-        aux: &mut [Block<T>],
-        [block, pack]: Place,
-        [field, difference]: [T::Pack<S>; 2],
-    ) -> T::Pack<S> {
-        let Some(YSlab { psi, b_c: [b, c] }) = self.boundary.y_slab else { return field };
-        let b_c = [T::splat(self.simd, b), T::splat(self.simd, c)];
-        psi_update(self.simd, b_c, [field, difference], &mut aux[psi + self.skipped + block], pack)
+    fn add_psi_y(&mut self, [block, pack]: Place, inputs: [T::Pack<S>; 2]) -> T::Pack<S> {
+        let Some(psi) = &mut self.psi_y else { return inputs[0] };
+        let b_c = [T::splat(self.simd, self.b_c_y[0]), T::splat(self.simd, self.b_c_y[1])];
+        psi_update(self.simd, b_c, inputs, &mut psi[block], pack)
     }
 
     /// Adds the TF/SF correction to the one lane that has it.
     #[inline(always)]
     fn add_tfsf(&self, [block, pack]: Place, field: T::Pack<S>) -> T::Pack<S> {
-        match &self.boundary.tfsf {
-            // Subtracting +0 leaves every other lane as it was, even a −0.
-            Some(tfsf) if tfsf.cell / BLOCK == self.start + block => {
-                let negated = T::splat(self.simd, -self.correction);
-                let mask = load(T::lane_mask(tfsf.cell % BLOCK), pack);
-                T::sub(self.simd, field, T::and(self.simd, negated, mask))
-            }
-            _ => field,
+        if self.tfsf[0] != block {
+            return field;
         }
+        // Subtracting +0 leaves every other lane as it was, even a −0.
+        let negated = T::splat(self.simd, self.negated_correction);
+        let mask = load(T::lane_mask(self.tfsf[1]), pack);
+        T::sub(self.simd, field, T::and(self.simd, negated, mask))
     }
 }
+
+/// A block, counted from the first that is worked on, and one register's worth of its cells.
+type Place = [usize; 2];
 
 impl<
     T: Real,
@@ -248,25 +286,19 @@ impl<
     fn with_simd<S: Simd>(self, simd: S) {
         let Operands { fused, x_slabs, blocks, fz, fx, fy, aux, fx_above, fz_below, corrections } =
             self.0;
-        let (aux, corrections) = (&mut **aux, *corrections);
-        let (start, count, skipped) = (blocks.start, blocks.len(), blocks.start - fused.first);
+        let (start, count) = (blocks.start, blocks.len());
         let z_medium = Registers::<T, S, Z, Z_RES>::new(simd, &fused.media[Fz]);
         let x_medium = Registers::<T, S, XY, XY_RES>::new(simd, &fused.media[Fx]);
         let y_medium = Registers::<T, S, XY, XY_RES>::new(simd, &fused.media[Fy]);
-        let (first_aux, together) = (fused.aux, group::<T, S>(Z_RES == ANY || XY_RES == ANY));
-        let terms = match &fused.boundaries {
-            Some(boundaries) if BOUNDARY => {
-                let of = |component| BoundaryTerms {
-                    simd,
-                    boundary: &boundaries[component],
-                    start,
-                    skipped,
-                    correction: corrections[component],
-                };
-                Some([of(Fz), of(Fx), of(Fy)])
-            }
-            _ => None,
-        };
+        let together = group::<T, S>(Z_RES == ANY || XY_RES == ANY);
+        let (aux, span) = (&mut Carver { rest: aux, passed: 0 }, (*fused, &*blocks));
+        let mut z =
+            Auxiliary::new::<BOUNDARY>(simd, span, (Fz, z_medium.terms()), corrections[Fz], aux);
+        let mut x =
+            Auxiliary::new::<BOUNDARY>(simd, span, (Fx, x_medium.terms()), corrections[Fx], aux);
+        let mut y =
+            Auxiliary::new::<BOUNDARY>(simd, span, (Fy, y_medium.terms()), corrections[Fy], aux);
+        let x_slabs = if BOUNDARY { &x_slabs[start..][..count] } else { &[] };
         // Its last lane is Fy⁺[i−1] for the first cell of the next register.
         let mut fy_before = T::splat(simd, fy[start][BLOCK - 1]);
         let (fz, fy) = (&mut fz[start + 1..][..count + 1], &mut fy[start + 1..][..count]);
@@ -275,9 +307,6 @@ impl<
         for block in 0..count {
             // This block of Fz and the next, whose first cell the difference along x reads.
             let fz = fz[block..].first_chunk_mut::<2>().expect("Fz has a block of padding");
-            let z_aux = first_aux[Fz] + (skipped + block) * z_medium.terms();
-            let x_aux = first_aux[Fx] + (skipped + block) * x_medium.terms();
-            let y_aux = first_aux[Fy] + (skipped + block) * y_medium.terms();
             for number in 0..packs::<T, S>() / together {
                 let (first, blank) = (number * together, [fy_before; 4]);
                 let these = [first, together];
@@ -291,19 +320,20 @@ impl<
                     old_fx[k] = load(&fx[block], first + k);
                     old_fy[k] = load(&fy[block], first + k);
                 }
-                let mut new_fx = x_medium.step((aux, x_aux), these, &old_fx, &dfz_dy);
-                let mut new_fy = y_medium.step((aux, y_aux), these, &old_fy, &dfz_dx);
+                let mut new_fx =
+                    x_medium.step((x.q, block * x_medium.terms()), these, &old_fx, &dfz_dy);
+                let mut new_fy =
+                    y_medium.step((y.q, block * y_medium.terms()), these, &old_fy, &dfz_dx);
 
                 // Fz, from the backward differences of the new Fx and Fy.
                 let [mut dfy_dx, mut dfx_dy, mut curl] = [blank; 3];
                 for k in 0..together {
                     let (at, above) = ([block, first + k], load(&fx_above[block], first + k));
-                    if let Some(terms) = &terms {
-                        new_fx[k] = terms[Fx].add_psi_y(aux, at, [new_fx[k], dfz_dy[k]]);
+                    if BOUNDARY {
+                        new_fx[k] = x.add_psi_y(at, [new_fx[k], dfz_dy[k]]);
                         let inputs = [new_fy[k], dfz_dx[k], y_medium.factor];
-                        new_fy[k] =
-                            terms[Fy].add_psi_x(aux, at, &x_slabs[start + block].fy, inputs);
-                        new_fy[k] = terms[Fy].add_tfsf(at, new_fy[k]);
+                        new_fy[k] = y.add_psi_x(at, &x_slabs[block].fy, inputs);
+                        new_fy[k] = y.add_tfsf(at, new_fy[k]);
                     }
                     dfy_dx[k] = T::sub(simd, new_fy[k], slide::<T, S>(simd, fy_before, new_fy[k]));
                     dfx_dy[k] = T::sub(simd, new_fx[k], above);
@@ -312,15 +342,15 @@ impl<
                     store(&mut fx[block], first + k, new_fx[k]);
                     store(&mut fy[block], first + k, new_fy[k]);
                 }
-                let mut new_fz = z_medium.step((aux, z_aux), these, &old_fz, &curl);
+                let mut new_fz =
+                    z_medium.step((z.q, block * z_medium.terms()), these, &old_fz, &curl);
                 for k in 0..together {
-                    if let Some(terms) = &terms {
+                    if BOUNDARY {
                         let (at, inputs) =
                             ([block, first + k], [new_fz[k], dfy_dx[k], z_medium.factor]);
-                        new_fz[k] =
-                            terms[Fz].add_psi_x(aux, at, &x_slabs[start + block].fz, inputs);
-                        new_fz[k] = terms[Fz].add_psi_y(aux, at, [new_fz[k], dfx_dy[k]]);
-                        new_fz[k] = terms[Fz].add_tfsf(at, new_fz[k]);
+                        new_fz[k] = z.add_psi_x(at, &x_slabs[block].fz, inputs);
+                        new_fz[k] = z.add_psi_y(at, [new_fz[k], dfx_dy[k]]);
+                        new_fz[k] = z.add_tfsf(at, new_fz[k]);
                     }
                     store(&mut fz[0], first + k, new_fz[k]);
                 }

@@ -132,12 +132,10 @@ impl<T: Real> RowState<'_, T> {
                 continue;
             };
             let mut corrections = [T::zeroed(); 3];
-            if let Some(boundaries) = &fused.boundaries {
-                for component in [Component::Fz, Component::Fy] {
-                    if let Some(tfsf) = &boundaries[component].tfsf {
-                        let slot = self.number.wrapping_add_signed(tfsf.slot_offset);
-                        corrections[component] = segment.tables[tfsf.table].get(step, slot);
-                    }
+            for component in [Component::Fz, Component::Fy] {
+                if let Some(tfsf) = &fused.boundaries[component].tfsf {
+                    let slot = self.number.wrapping_add_signed(tfsf.slot_offset);
+                    corrections[component] = segment.tables[tfsf.table].get(step, slot);
                 }
             }
             let (Self { fz, fx, fy, aux, .. }, x_slabs) = (&mut *self, segment.x_slabs);
