@@ -27,10 +27,12 @@ impl Figure<'_> {
 
 fn slices_and_sheets(solid: &Solid, dx: f64) -> [usize; 2] {
     match solid {
-        Solid::Round(round) if round.least_radius() < 4.0 * dx => [16; 2],
-        Solid::Round(round) if round.least_radius() < 16.0 * dx => [8; 2],
-        Solid::Round(_) => [6; 2],
-        _ => [SLICES, 4],
+        Solid::Round(round) if round.least_radius() < 1.5 * dx => [16; 2],
+        Solid::Round(round) if round.least_radius() < 3.5 * dx => [8; 2],
+        Solid::Round(round) if round.least_radius() < 10.0 * dx => [6; 2],
+        Solid::Round(_) => [4; 2],
+        Solid::HeightMap(_) => [16, 3],
+        _ => [SLICES, 1],
     }
 }
 

@@ -19,6 +19,8 @@ mod sampling;
 mod skin;
 mod subpixel;
 mod surface_impedance;
+#[cfg(test)]
+mod tests;
 mod yee_grid;
 
 pub(crate) use discretization::Discretization;

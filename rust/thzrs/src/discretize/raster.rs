@@ -242,13 +242,14 @@ impl<'a> Raster<'a> {
 
     fn paint(&self, sections: &[(&Figure, Section)], depth: f64) -> Paint {
         let layer = Coat { medium: self.layers[self.layer(depth)], rank: 0 };
-        let mut paint = vec![(f64::NEG_INFINITY, layer)];
+        let (bare, mut paint) = ([(f64::NEG_INFINITY, layer)], None::<Paint>);
         for (figure, section) in sections {
             let crossings = section.crossings(depth);
             if !crossings.is_empty() {
-                paint = overlay(&paint, &crossings, &figure.coats);
+                paint = Some(overlay(paint.as_deref().unwrap_or(&bare), &crossings, &figure.coats));
             }
         }
+        let mut paint = paint.unwrap_or_else(|| bare.to_vec());
         let [left, right] = self.scene.x;
         paint.drain(..paint_at(&paint, left + SLIVER * self.dx));
         paint[0].0 = f64::NEG_INFINITY;
@@ -264,19 +265,24 @@ impl<'a> Raster<'a> {
     }
 }
 
-fn overlay(under: &Paint, crossings: &Crossings, coats: &[Coat]) -> Paint {
+fn overlay(mut under: &[(f64, Coat)], crossings: &Crossings, coats: &[Coat]) -> Paint {
     let mut paint = Paint::with_capacity(under.len() + crossings.len());
-    let (mut old, mut label) = (under[0].1, None);
-    let mut under = under.iter().peekable();
-    let mut over = crossings.iter().filter(|crossing| !crossing.0.is_nan()).peekable();
+    let (mut old, mut label, mut over) = (under[0].1, None, &crossings[..]);
     loop {
-        let next = [under.peek().map(|p| p.0), over.peek().map(|c| c.0)];
-        let Some(x) = next.into_iter().flatten().reduce(f64::min) else { return paint };
-        while let Some((_, coat)) = under.next_if(|p| p.0 <= x) {
-            old = *coat;
+        let x = match (under, over) {
+            ([], []) => return paint,
+            ([(x, _), ..], []) | ([], [(x, _), ..]) => *x,
+            ([(a, _), ..], [(b, _), ..]) => a.min(*b),
+        };
+        while let [(start, coat), rest @ ..] = under
+            && (*start <= x || start.is_nan())
+        {
+            (old, under) = (*coat, rest);
         }
-        while let Some((_, own)) = over.next_if(|c| c.0 <= x) {
-            label = *own;
+        while let [(start, own), rest @ ..] = over
+            && (*start <= x || start.is_nan())
+        {
+            (label, over) = (*own, rest);
         }
         let coat = label.map_or(old, |label| coats[label]);
         if paint.last().is_none_or(|last| last.1 != coat) {

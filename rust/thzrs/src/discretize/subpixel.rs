@@ -43,7 +43,10 @@ pub(crate) struct Coat {
 pub(crate) type Paint = Vec<(f64, Coat)>;
 
 pub(crate) fn paint_at(paint: &Paint, x: f64) -> usize {
-    paint.partition_point(|(start, _)| *start <= x) - 1
+    match paint.len() {
+        ..8 => paint[1..].iter().take_while(|(start, _)| *start <= x).count(),
+        _ => paint.partition_point(|(start, _)| *start <= x) - 1,
+    }
 }
 
 /// A horizontal line, and the share of the cell's height that it stands for.
@@ -78,12 +81,14 @@ struct Part {
     share: f64,
 }
 
+const CUT: u32 = u32::MAX;
+
 pub(crate) struct Cell<'a> {
     sheets: &'a [Sheet],
     left: f64,
     dx: f64,
-    /// For each slice of each sheet, its medium if that is the same right across the cell.
-    plain: Vec<Option<u32>>,
+    /// For each slice of each sheet, its medium if that is the same right across, or else `CUT`.
+    plain: Vec<u32>,
     /// By number.
     parts: Vec<Part>,
 }
@@ -92,16 +97,25 @@ impl<'a> Cell<'a> {
     pub fn new(sheets: &'a [Sheet], left: f64, dx: f64) -> Self {
         let plain = Vec::with_capacity(sheets.len() * sheets[0].slices.len());
         let mut cell = Self { sheets, left, dx, plain, parts: Vec::new() };
+        // The part that was last added to, which most slices go to as well.
+        let mut last = (Coat { medium: CUT, rank: 0 }, 0);
+        let mut add = |cell: &mut Self, coat: Coat, share: f64| {
+            if coat != last.0 {
+                last = (coat, cell.part(coat));
+            }
+            cell.parts[last.1].share += share;
+        };
         for sheet in sheets {
             for slice in &sheet.slices {
                 let (first, share) = (paint_at(&slice.paint, left), sheet.share * slice.share);
                 let is_plain = slice.paint.get(first + 1).is_none_or(|next| next.0 > left + dx);
                 let coat = slice.paint[first].1;
-                cell.plain.push(is_plain.then_some(coat.medium));
+                cell.plain.push(if is_plain { coat.medium } else { CUT });
                 if share > 0.0 && is_plain {
-                    cell.add(coat, share);
+                    add(&mut cell, coat, share);
                 } else if share > 0.0 {
-                    cell.intervals(slice).for_each(|(coat, width)| cell.add(coat, share * width));
+                    cell.intervals(slice)
+                        .for_each(|(coat, width)| add(&mut cell, coat, share * width));
                 }
             }
         }
@@ -113,13 +127,15 @@ impl<'a> Cell<'a> {
         self.parts.iter().map(|part| (part.medium, part.share))
     }
 
-    fn add(&mut self, Coat { medium, rank }: Coat, share: f64) {
+    /// The place of a coat's part, which is made if there is none.
+    fn part(&mut self, Coat { medium, rank }: Coat) -> usize {
         let medium = medium as usize;
         let place = self.parts.iter().take_while(|part| part.medium < medium).count();
         match self.parts.get_mut(place).filter(|part| part.medium == medium) {
-            Some(part) => (part.share, part.rank) = (part.share + share, part.rank.max(rank)),
-            None => self.parts.insert(place, Part { medium, rank, share }),
+            Some(part) => part.rank = part.rank.max(rank),
+            None => self.parts.insert(place, Part { medium, rank, share: 0.0 }),
         }
+        place
     }
 
     /// The media along a slice from left to right, each with its share of the width.
@@ -139,30 +155,34 @@ impl<'a> Cell<'a> {
     /// The outline's area as seen along x, y and z: its normal, but for signs and a factor.
     fn outline(&self) -> [f64; 3] {
         let (count, right) = (self.sheets[0].slices.len(), self.left + self.dx);
-        let plain = |(sheet, slice): (usize, usize)| self.plain[sheet * count + slice];
-        let paint = |(sheet, slice): (usize, usize)| &self.sheets[sheet].slices[slice].paint;
-        let changed = |a, b| match (plain(a), plain(b)) {
-            (Some(a), Some(b)) => f64::from(a != b) * (right - self.left),
-            _ => unlike(paint(a), paint(b), self.left, right),
+        let changed = |(a, one): (u32, &Slice), (b, other): (u32, &Slice)| match (a, b) {
+            (CUT, _) | (_, CUT) => unlike(&one.paint, &other.paint, self.left, right),
+            _ => f64::from(a != b) * (right - self.left),
         };
         let mut seen = [0.0; 3];
-        for (k, sheet) in self.sheets.iter().enumerate() {
-            let slices = || sheet.slices.iter().enumerate().filter(|(_, slice)| slice.share > 0.0);
-            if sheet.share > 0.0 {
-                let crossed = |(_, slice): (usize, &'a Slice)| {
+        let mut before: Option<(&[u32], &Sheet)> = None;
+        for (plain, sheet) in self.plain.chunks(count).zip(self.sheets) {
+            let (mut across, mut down, mut back) = (0.0, 0.0, 0.0);
+            for (j, (&own, slice)) in plain.iter().zip(&sheet.slices).enumerate() {
+                if own == CUT && sheet.share * slice.share > 0.0 {
                     let media = self.intervals(slice).map(|(coat, _)| coat.medium);
-                    slice.share
-                        * media.clone().zip(media.skip(1)).filter(|(a, b)| a != b).count() as f64
-                };
-                let cut = slices().filter(|&(j, _)| plain((k, j)).is_none());
-                seen[0] += sheet.share * cut.map(crossed).sum::<f64>();
-                let down = (1..count).map(|j| changed((k, j - 1), (k, j)));
-                seen[1] += sheet.share * down.sum::<f64>() / self.dx;
+                    let crossed = media.clone().zip(media.skip(1)).filter(|(a, b)| a != b).count();
+                    across += slice.share * crossed as f64;
+                }
+                if j > 0 && sheet.share > 0.0 && (own != plain[j - 1] || own == CUT) {
+                    down += changed((plain[j - 1], &sheet.slices[j - 1]), (own, slice));
+                }
+                if let Some((theirs, other)) = before
+                    && slice.share > 0.0
+                    && (own != theirs[j] || own == CUT)
+                {
+                    back += slice.share * changed((theirs[j], &other.slices[j]), (own, slice));
+                }
             }
-            if k > 0 {
-                let back = slices().map(|(j, slice)| slice.share * changed((k - 1, j), (k, j)));
-                seen[2] += back.sum::<f64>() / self.dx;
-            }
+            seen[0] += sheet.share * across;
+            seen[1] += sheet.share * down / self.dx;
+            seen[2] += back / self.dx;
+            before = Some((plain, sheet));
         }
         seen
     }
@@ -231,12 +251,14 @@ impl<'a> Cell<'a> {
 
 /// The length between `left` and `right` over which two lines differ.
 fn unlike(a: &Paint, b: &Paint, left: f64, right: f64) -> f64 {
+    let start = |paint: &Paint, k: usize| paint.get(k).map_or(f64::INFINITY, |p| p.0);
+    let (mut i, mut k) = (paint_at(a, left), paint_at(b, left));
     let (mut x, mut length) = (left, 0.0);
     while x < right {
-        let (i, k) = (paint_at(a, x), paint_at(b, x));
-        let next = [a.get(i + 1), b.get(k + 1)].iter().flatten().fold(right, |x, p| x.min(p.0));
+        let ends = [start(a, i + 1), start(b, k + 1)];
+        let next = right.min(ends[0]).min(ends[1]);
         length += if a[i].1.medium == b[k].1.medium { 0.0 } else { next - x };
-        x = next;
+        (x, i, k) = (next, i + usize::from(ends[0] <= next), k + usize::from(ends[1] <= next));
     }
     length
 }

@@ -1,5 +1,6 @@
 //! Ellipsoids and cylinders: where they cut a straight line.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
 
 fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
@@ -38,9 +39,16 @@ pub(crate) struct Round {
     pub axes: [[f64; 3]; 3],
     pub radii: [f64; 3],
     pub is_cylinder: bool,
+    /// Each axis over its radius.
+    scaled: [[f64; 3]; 3],
 }
 
 impl Round {
+    fn new(center: [f64; 3], axes: [[f64; 3]; 3], radii: [f64; 3], is_cylinder: bool) -> Self {
+        let scaled = from_fn(|k| axes[k].map(|part| part / radii[k]));
+        Self { center, axes, radii, is_cylinder, scaled }
+    }
+
     /// It is rolled from +y toward +z, turned by `angle` from +x toward +y, and then by `azimuth`
     /// from +x toward +z.
     pub fn ellipsoid(center: [f64; 3], radii: [f64; 3], [angle, azimuth, roll]: [f64; 3]) -> Self {
@@ -52,7 +60,7 @@ impl Round {
         let turns = [(1, 2, roll), (0, 1, angle), (0, 2, azimuth)];
         let axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
         let axes = axes.map(|axis| unit(turns.into_iter().fold(axis, turn)));
-        Self { center, axes, radii, is_cylinder: false }
+        Self::new(center, axes, radii, false)
     }
 
     pub fn cylinder(center: [f64; 3], radius: f64, length: f64, axis: [f64; 3]) -> Self {
@@ -60,7 +68,7 @@ impl Round {
         let other = if along[0].abs() < 0.6 { [1.0, 0.0, 0.0] } else { [0.0, 1.0, 0.0] };
         let first = unit(cross(along, other));
         let axes = [first, cross(along, first), along];
-        Self { center, axes, radii: [radius, radius, 0.5 * length], is_cylinder: true }
+        Self::new(center, axes, [radius, radius, 0.5 * length], true)
     }
 
     pub fn bounds(&self) -> [[f64; 2]; 3] {
@@ -97,10 +105,9 @@ impl Round {
 
     /// Where the line along `axis` through a point enters it, and leaves it.
     pub fn chord(&self, axis: usize, through: [f64; 3]) -> Option<[f64; 2]> {
-        let mut offset = [0, 1, 2].map(|k| through[k] - self.center[k]);
-        offset[axis] = 0.0;
-        let p = [0, 1, 2].map(|k| dot(offset, self.axes[k]) / self.radii[k]);
-        let d = [0, 1, 2].map(|k| self.axes[k][axis] / self.radii[k]);
+        let offset = from_fn(|k| if k == axis { 0.0 } else { through[k] - self.center[k] });
+        let p: [f64; 3] = from_fn(|k| dot(offset, self.scaled[k]));
+        let d: [f64; 3] = from_fn(|k| self.scaled[k][axis]);
         let [from, to] = if self.is_cylinder {
             let side = within_unit_ball([p[0], p[1], 0.0], [d[0], d[1], 0.0])?;
             let ends = within_unit_ball([0.0, 0.0, p[2]], [0.0, 0.0, d[2]])?;

@@ -167,12 +167,17 @@ impl Shape {
                 let pixels = labels.chunks(*columns).nth(row as usize).filter(|_| row >= 0.0);
                 let Some(pixels) = pixels else { return Vec::new() };
                 let pixel = (x[1] - x[0]) / *columns as f64;
-                let changes = (0..*columns).filter(|&k| k == 0 || pixels[k] != pixels[k - 1]);
-                let medium = |k: usize| Some(usize::from(pixels[k])).filter(|label| label < media);
-                changes
-                    .map(|k| (x[0] + k as f64 * pixel, medium(k)))
-                    .chain([(x[1], None)])
-                    .collect()
+                let (mut crossings, mut k) = (Vec::new(), 0);
+                while let Some(&label) = pixels.get(k) {
+                    let medium = Some(usize::from(label)).filter(|label| label < media);
+                    crossings.push((x[0] + k as f64 * pixel, medium));
+                    // Runs are long, and a block of pixels is compared at once.
+                    k +=
+                        16 * pixels[k..].chunks_exact(16).take_while(|&p| p == [label; 16]).count();
+                    k += pixels[k..].iter().take_while(|&&next| next == label).count();
+                }
+                crossings.push((x[1], None));
+                crossings
             }
         }
     }
