@@ -96,3 +96,22 @@ def test_a_bscan_puts_each_echo_at_its_own_position_and_time(smooth):
     assert colour(0.05, 4)[:3].argmax() == 0
     assert colour(3.9, 8)[:3].argmax() == 2
     assert colour(1, 8)[:3].min() > 0.9
+
+
+@pytest.mark.parametrize(
+    ("plane", "middle"),
+    [({}, (20, 30)), ({"x": 20 * um}, (-40, 30)), ({"y": 30 * um}, (20, -40))],
+)
+def test_a_slice_of_a_3d_scene_shows_a_ball_where_it_lies(plane, middle):
+    ball = tz.Sphere(tz.Debye(4), (20 * um, 30 * um, -40 * um), 25 * um)
+    spans = {"x": (-60 * um, 80 * um), "y": (-10 * um, 70 * um), "z": (-90 * um, 30 * um)}
+    scene = tz.Scene(tz.Stack([]), **spans, inclusions=[ball])
+    ax = tz.plot.scene(scene, **plane, ax=Figure().add_subplot())
+    picture, (left, right, first, last) = ax.images[0].get_array(), ax.images[0].get_extent()
+    row, column = (np.mean(np.nonzero(picture[..., 0] < 1), axis=1) + 0.5) / picture.shape[:2]
+    found = left + column * (right - left), first + row * (last - first)
+    assert np.multiply(found, 1e3) == pytest.approx(middle, abs=0.2)
+    outline = ax.lines[0].get_xydata() * 1e3 - middle
+    assert np.nanmax(np.abs(np.hypot(*outline.T) - 25)) < 0.3
+    with pytest.raises(tz.InputError, match="outside the scene"):
+        tz.plot.scene(scene, z=50 * um)

@@ -184,7 +184,7 @@ def observe(case):
     return seen, result.dx, [str(each.message) for each in said]
 
 
-def variants(case, dx, rng):
+def variants(case, dx, rng, mapped=mapped):
     """For each law: the other case, the parts that must agree, and to what share of the claim."""
     fixed = replace(case, settings=case.settings | {"dx": dx})
     (left, right), (top, bottom) = case.x, case.y
@@ -216,7 +216,7 @@ def variants(case, dx, rng):
     yield "halved", replace(fixed, settings=fixed.settings | {"dx": dx / 2}), probed, 1
 
 
-def judge(seed):
+def judge(seed, draw=draw, observe=observe, variants=variants):
     """The laws that a scene breaks in silence, those that it breaks at all, and its warnings."""
     case = draw(seed)
     seen, dx, said = observe(case)
@@ -236,7 +236,7 @@ def judge(seed):
     return silent, broken, said
 
 
-def main(first, last):
+def main(first, last, judge=judge):
     counts = Counter()
     for seed in range(first, last):
         try:

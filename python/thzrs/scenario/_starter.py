@@ -11,7 +11,6 @@ from thzrs.base import SPEED_OF_LIGHT, formats
 from thzrs.errors import InputError
 from thzrs.io import ANGLE, LENGTH
 from thzrs.materials import Medium
-from thzrs.scenario._file import VERSION
 from thzrs.signals import GaussianPulse, Spectrum
 from thzrs.stack import strong_band
 
@@ -23,7 +22,7 @@ _INDEX = re.compile(r"\(n = (\d{1,3}(?:\.\d{1,17})?)\)$")
 
 _TEXT = """\
 # {title} Edit any line, and run it again.
-version = {version}
+version = 2
 
 [materials]
 sample = {{ file = "{file}" }}
@@ -62,7 +61,6 @@ def starter_scenario(
     text = _TEXT.format(
         title=f"{what} the material in {MODEL_FILE}.",
         file=MODEL_FILE,
-        version=VERSION,
         stack=stack,
         angle=np.degrees(angle),
         polarization=polarization,

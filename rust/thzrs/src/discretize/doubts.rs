@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use super::grid_error::{Trial, across, plate_error};
 use super::resolution::{DOUBTFUL, Resolution, has_shaped_metal, round_down};
+use super::scatterers::Scatterer;
 use super::surface_impedance::{is_metal, thicknesses};
 use crate::constants::LIGHT_SPEED;
 use crate::error::{hertz, metres};
@@ -97,6 +98,7 @@ pub(super) fn warnings(simulation: &Simulation, resolution: &Resolution) -> Vec<
         film,
         outside(scene),
         uneven_sides(simulation, scene),
+        Scatterer::largest(simulation, scene).and_then(|one| one.warning(resolution.dx)),
         cut_off(simulation, &band, true),
         metal_loss(simulation, scene, resolution),
     ]

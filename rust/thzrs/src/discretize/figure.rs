@@ -38,8 +38,8 @@ fn slices_and_sheets(solid: &Solid, dx: f64) -> [usize; 2] {
 
 /// Whether a medium of an inclusion is smoothed as a grain in its surroundings.
 ///
-/// An interface from side to side has no inside. And a conductor loses up to a cell of its
-/// thickness as a grain, which would open a sheet or cut a wire.
+/// An interface from side to side has no inside. And a grain carries little current along its
+/// face, which is where a thin sheet or wire has it all: that of a conductor would be cut.
 fn is_guest(scene: &Scene, one: &Inclusion, medium: &Medium, dx: f64) -> bool {
     let [left, right] = one.outline()[0];
     // At 300 cells to the wavelength in air, which is within the usual bands.
@@ -49,7 +49,10 @@ fn is_guest(scene: &Scene, one: &Inclusion, medium: &Medium, dx: f64) -> bool {
         Solid::HeightMap(_) => false,
         Solid::Extruded(Shape::Polygon(_)) if left <= scene.x[0] && right >= scene.x[1] => false,
         Solid::Extruded(Shape::Ellipse { radii: [a, b], .. }) => !conducts || a.min(*b) > 2.0 * dx,
-        Solid::Round(round) => !conducts || round.least_radius() > 2.0 * dx,
+        Solid::Round(round) => {
+            let is_stout = round.radii.iter().all(|&radius| radius < 4.0 * round.least_radius());
+            round.least_radius() > 2.0 * dx || (is_stout && !conducts)
+        }
         _ => !conducts,
     }
 }

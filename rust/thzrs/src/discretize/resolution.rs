@@ -4,6 +4,7 @@ use super::cfl::{cfl_limit, least_eps, past_critical};
 use super::grid_error::{Trial, across, plate_error};
 use super::lines::Lines;
 use super::periods::dividing;
+use super::scatterers::Scatterer;
 use super::skin::Skin;
 use super::surface_impedance::{Metals, is_metal};
 use crate::constants::LIGHT_SPEED;
@@ -18,6 +19,8 @@ const FEWEST_CELLS: f64 = 6.0;
 /// The error in the layers' response that the default cell size aims at.
 const STACK_ERROR: f64 = 2e-3;
 const SCENE_ERROR: f64 = 5e-3;
+/// In 3-D, where half of that error would cost four times as much.
+const VOLUME_ERROR: f64 = 1e-2;
 /// Past this index a conductor is a mirror, and the field inside it is not worth resolving.
 const MIRROR: f64 = 15.0;
 /// The error in r that is worth a warning.
@@ -65,15 +68,18 @@ fn curved_film<'a>(simulation: &Simulation, scene: &'a Scene) -> Option<Film<'a>
 
 /// The largest cells that suit a scene's shapes, given those that suit its wavelengths.
 fn for_shapes(simulation: &Simulation, scene: &Scene, film: Option<f64>, usual: f64) -> f64 {
-    let finest = usual / MOST_REFINED;
+    let mut finest = usual / MOST_REFINED;
     // A film that the finest cells would not resolve either is left to its warning.
     let film = film.filter(|thickness| thickness / FILM_CELLS[1] > 1.01 * finest);
     let mut dx = film.map_or(usual, |thickness| usual.min(thickness / FILM_CELLS[0]));
-    if simulation.monitors.iter().any(Monitor::is_cross_sections) {
+    if let Some(scatterer) = Scatterer::largest(simulation, scene) {
+        let [wanted, least] = scatterer.cells(usual);
+        (dx, finest) = (dx.min(wanted), finest.min(least.max(wanted)));
+    } else if scene.z.is_none() && simulation.monitors.iter().any(Monitor::is_cross_sections) {
         let size = scene.included().map(|region| region.least_width()).fold(0.0, f64::max);
         dx = dx.min(0.5 * usual).min(size / SCATTERER_CELLS);
-        dx = Skin::worst(simulation).map_or(dx, |skin| dx.min(skin.cells()));
     }
+    dx = Skin::worst(simulation).map_or(dx, |skin| dx.min(skin.cells()));
     round_down(dx.max(finest))
 }
 
@@ -166,8 +172,9 @@ impl Resolution {
                         [fitted(dx), stable(fitted(dx))],
                     )[0]
                 };
+                let target = if scene.z.is_some() { VOLUME_ERROR } else { SCENE_ERROR };
                 let (dx, error) =
-                    refine(coarsest, finest(usual * CELLS / MOST_CELLS), SCENE_ERROR, error);
+                    refine(coarsest, finest(usual * CELLS / MOST_CELLS), target, error);
                 (fitted(dx), error)
             } else {
                 let polarization = simulation.source.polarization;

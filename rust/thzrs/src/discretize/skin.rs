@@ -36,10 +36,7 @@ impl Skin {
         let top = simulation.source.pulse.band.1;
         let lossy =
             scene.included().filter(|r| !r.medium.is_lossless() && !is_metal(r.medium, top));
-        let radius = |bounds: &[[f64; 2]]| {
-            bounds.iter().map(|[low, high]| 0.5 * (high - low)).fold(f64::MAX, f64::min)
-        };
-        let mut lossy: Vec<_> = lossy.map(|r| (r.medium, radius(&r.bounds))).collect();
+        let mut lossy: Vec<_> = lossy.map(|r| (r.medium, 0.5 * r.least_width())).collect();
         // A speck beside a large absorber has little share in the whole.
         let largest = lossy.iter().map(|(_, radius)| *radius).fold(0.0, f64::max);
         lossy.retain(|(_, radius)| *radius > 0.3 * largest);

@@ -8,17 +8,9 @@
 //! ```
 //!
 //! That is the diagonal of a tensor. In 2-D, pairs of nodes make up for the rest of it. In 3-D
-//! nothing does, and a compact inclusion comes out too large. So where a guest fills the share `f`
-//! of a cell of its host, it is taken as a Maxwell Garnett grain with the depolarization factor
-//! `n²`. With `m = n²(1 − f)` and `β = f/(1 − m)`:
-//!
-//! ```text
-//! ε = (1 − β)·ε_host + β/(m/ε_host + (1 − m)/ε_guest)
-//! ```
-//!
-//! This too is passive, and exact for a face along the grid. On a sphere it errs a third as much,
-//! with fewer poles.
+//! nothing does, and the face of a compact inclusion is smoothed as a [`grain`] instead.
 
+use super::grain;
 use crate::math::PoleResidue;
 
 /// Slivers thinner than this part of a cell are rounding errors.
@@ -205,12 +197,8 @@ impl<'a> Cell<'a> {
             _ if across > 1.0 - SLIVER => mean(1).reciprocal(),
             [a, b] if across > SLIVER && a.rank != b.rank => {
                 let [host, guest] = if a.rank < b.rank { [a, b] } else { [b, a] };
-                let [[outer, outer_inverse], [_, inner_inverse]] =
-                    [&media[host.medium], &media[guest.medium]];
-                let m = across * host.share;
-                let beta = (guest.share / (1.0 - m)).min(1.0);
-                let series = PoleResidue::sum([(m, outer_inverse), (1.0 - m, inner_inverse)]);
-                PoleResidue::sum([(1.0 - beta, outer), (beta, &series.reciprocal())])
+                let both = [host, guest].map(|part| &media[part.medium]);
+                grain::smoothed(both, guest.share, across, self.dx)
             }
             _ if across > SLIVER => {
                 PoleResidue::sum([(across, &mean(1).reciprocal()), (1.0 - across, &mean(0))])
