@@ -93,6 +93,7 @@ class Source:
         """`size` is the waist if `fixed`, and otherwise the numerical aperture."""
 
     def aim(self, aim: _Pair) -> Source: ...
+    def z(self, z: float) -> Source: ...
     def receiver(self, receiver: object) -> Source:
         """`receiver` has the attributes of a `thzrs.Receiver`."""
 
@@ -180,7 +181,7 @@ class Simulation:
         """Reasons to doubt the response of a run on these cells, and those for its t alone."""
 
     def footprint(self, frequency: float) -> list[list[float]] | None:
-        """A beam's focus in the ambient, and the range of x that it and its receivers take up."""
+        """A beam's focus in the ambient, and the ranges of x and in 3-D of z that it takes up."""
 
     def plan(self, single: bool) -> _Plan: ...
 

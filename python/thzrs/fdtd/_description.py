@@ -158,7 +158,7 @@ KINDS = {
         receiver=One(("receiver",)),
     ),
     "receiver": _kind(
-        Receiver, mode=None, aim=_M, focus=_M, angle=_RAD, waist=_M, numerical_aperture=_PURE
+        Receiver, mode=None, aim=_M, focus=_M, angle=_RAD, waist=_M, numerical_aperture=_PURE, polarization=None,
     ),
     "line_source": _kind(LineSource, pulse=_PULSE, position=_M, polarization=None),
     "dipole": _kind(Dipole, pulse=_PULSE, position=_M, direction=_PURE),

@@ -16,7 +16,8 @@ _LEAST_WAVELENGTHS = 2.0
 
 def lowest_held(scene: Scene) -> float:
     """The frequency below which any beam spreads past the sides of the scene."""
-    optical_width = (scene.x[1] - scene.x[0]) * math.sqrt(scene.stack.ambient.eps_inf)
+    width = min(high - low for low, high in (scene.x, scene.z or scene.x))
+    optical_width = width * math.sqrt(scene.stack.ambient.eps_inf)
     return _LEAST_WAVELENGTHS * SPEED_OF_LIGHT / optical_width
 
 

@@ -2,10 +2,18 @@
 
 from dataclasses import dataclass
 
-from thzrs.base import Pair, assign, checks, coordinates, formats
+import numpy as np
+
+from thzrs.base import Pair, Triple, assign, checks, coordinates, formats
 from thzrs.errors import InputError
 
 _MODES = ("reflection", "transmission")
+
+
+def point(name: str, value: object) -> Pair | Triple:
+    """A position (x, y) or (x, y, z)."""
+    count = value.size if isinstance(value, np.ndarray) else len(value) if isinstance(value, tuple | list) else 0
+    return (coordinates.triple if count > 2 else coordinates.point)(name, value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,21 +29,24 @@ class Receiver:
         "reflection": it stands in the ambient, and gives `Result.reflected`. "transmission": it
         stands in the backing, which must be lossless, and gives `Result.transmitted`.
     aim
-        The point (x, y) on which it is focused, through the layers.
+        The point (x, y) or (x, y, z) on which it is focused, through the layers.
     focus
         In place of that, where its focus would lie if its own medium filled the scene.
     angle
         From the normal, in radians, of the wave that it takes: positive if that moves toward +x.
     waist, numerical_aperture
         Its width, as for a `GaussianBeam`.
+    polarization
+        "TE" or "TM". In a 3-D scene, the one that the beam lacks makes it cross-polarized.
     """
 
     mode: str = "reflection"
-    aim: Pair | None = None
-    focus: Pair | None = None
+    aim: Pair | Triple | None = None
+    focus: Pair | Triple | None = None
     angle: float | None = None
     waist: float | None = None
     numerical_aperture: float | None = None
+    polarization: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.mode, str) or self.mode not in _MODES:
@@ -47,8 +58,8 @@ class Receiver:
             if all(getattr(self, name) is not None for name in pair):
                 raise InputError(f"A receiver has both {' and '.join(pair)}. Give one of them.")
         for name, check in {
-            "aim": coordinates.point,
-            "focus": coordinates.point,
+            "aim": point,
+            "focus": point,
             "waist": coordinates.size,
             "numerical_aperture": checks.positive,
         }.items():
@@ -56,3 +67,5 @@ class Receiver:
                 assign(self, **{name: check(name, value)})
         if self.angle is not None:
             assign(self, angle=checks.angle(self.angle))
+        if self.polarization is not None:
+            assign(self, polarization=checks.polarization(self.polarization))

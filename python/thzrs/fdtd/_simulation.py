@@ -251,12 +251,11 @@ class Simulation:
         monitors = [monitor._build() for monitor in self.monitors.values()]
         return _native.Simulation(media, scene, self.source._build(), monitors, self)
 
-    def _footprint(self, frequency: float) -> tuple[Pair, Pair]:
-        """Where a beam's focus would lie in the ambient, and the x that its optics take up."""
+    def _footprint(self, frequency: float) -> list[Pair]:
+        """A beam's focus in the ambient, and the x and in 3-D the z that its optics take up."""
         found = self._build().footprint(frequency)
         assert found is not None
-        (x, y), (left, right) = found
-        return (x, y), (left, right)
+        return [(first, second) for first, second in found]
 
     def _warn_outside_bands(self) -> None:
         band = strong_band(self.source.pulse)

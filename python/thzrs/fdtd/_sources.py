@@ -7,7 +7,7 @@ from typing import Any
 from thzrs import _native
 from thzrs.base import Pair, Triple, assign, checks, coordinates
 from thzrs.errors import InputError
-from thzrs.fdtd._receiver import Receiver
+from thzrs.fdtd._receiver import Receiver, point
 from thzrs.signals import GaussianPulse, Trace, as_pulse
 
 
@@ -57,7 +57,8 @@ class PlaneWave:
 class GaussianBeam:
     """A focused beam from the ambient. Its reflection is picked up as a real receiver would.
 
-    Give either `waist` or `numerical_aperture`.
+    It is round in a 3-D scene, and focused to a line along z in a 2-D one. Give either `waist` or
+    `numerical_aperture`.
 
     Parameters
     ----------
@@ -70,11 +71,12 @@ class GaussianBeam:
     numerical_aperture
         For a waist at the limit of diffraction, λ/(π·NA).
     focus
-        Where (x, y) the focus would lie if the ambient filled the scene.
+        Where (x, y) or (x, y, z) the focus would lie if the ambient filled the scene. In a 3-D
+        scene, a pair has z = 0.
     angle
         From +y toward +x, in radians, and at most 70°.
     aim
-        In place of `focus`: the point (x, y) on which the beam and its receiver are both focused,
+        In place of `focus`: the point on which the beam and its receiver are both focused,
         through the layers, as they would be aligned on a bench.
     receiver
         One that is placed by itself. With neither this nor `aim`, the receiver is the beam's
@@ -85,10 +87,10 @@ class GaussianBeam:
     _: KW_ONLY
     waist: float | None = None
     numerical_aperture: float | None = None
-    focus: Pair = (0.0, 0.0)
+    focus: Pair | Triple = (0.0, 0.0)
     angle: float = 0.0
     polarization: str = "TE"
-    aim: Pair | None = None
+    aim: Pair | Triple | None = None
     receiver: Receiver | None = None
 
     def __post_init__(self) -> None:
@@ -105,7 +107,7 @@ class GaussianBeam:
             assign(self, waist=coordinates.size("waist", self.waist))
         assign(
             self,
-            focus=coordinates.point("focus", self.focus),
+            focus=point("focus", self.focus),
             angle=checks.angle(self.angle),
             polarization=checks.polarization(self.polarization),
         )
@@ -115,7 +117,7 @@ class GaussianBeam:
                     "A beam has both a focus and an aim. Give aim alone: the focus follows from "
                     "it and from the layers."
                 )
-            assign(self, aim=coordinates.point("aim", self.aim))
+            assign(self, aim=point("aim", self.aim))
         if self.receiver is not None:
             remedy = 'Write receiver=Receiver(mode="transmission"), for example.'
             checks.instance("receiver", self.receiver, Receiver, remedy)
@@ -124,21 +126,36 @@ class GaussianBeam:
     def _transmits(self) -> bool:
         return self.receiver is not None and self.receiver.mode == "transmission"
 
-    def _moved(self, x: float) -> "GaussianBeam":
-        """The beam with its aim or else its focus at this x. The receiver moves along."""
-        name, (start, y) = ("aim", self.aim) if self.aim else ("focus", self.focus)
+    @property
+    def _target(self) -> Pair | Triple:
+        return self.aim or self.focus
+
+    @property
+    def _z(self) -> float:
+        return (*self._target, 0.0)[2]
+
+    def _moved(self, x: float, z: float | None = None) -> "GaussianBeam":
+        """The beam with its aim or else its focus at this x and z. The receiver moves along."""
+
+        def moved(own: Pair | Triple) -> Pair | Triple:
+            across = x if own is self._target else own[0] + x - self._target[0]
+            if z is None:
+                return (across, own[1], own[2]) if len(own) == 3 else (across, own[1])
+            return across, own[1], (*own, 0.0)[2] - self._z + z
+
         receiver = self.receiver
         if receiver is not None:
-            aim, focus = (p and (p[0] + x - start, p[1]) for p in (receiver.aim, receiver.focus))
+            aim, focus = (own and moved(own) for own in (receiver.aim, receiver.focus))
             receiver = replace(receiver, aim=aim, focus=focus)
-        moved: dict[str, Any] = {name: (x, y)}
-        return replace(self, receiver=receiver, **moved)
+        target: dict[str, Any] = {"aim" if self.aim else "focus": moved(self._target)}
+        return replace(self, receiver=receiver, **target)
 
     def _build(self) -> _native.Source:
         size, fixed = self.waist or self.numerical_aperture or 0.0, self.waist is not None
         pulse, tm = _native_pulse(self.pulse), self.polarization == "TM"
-        beam = _native.Source.beam(pulse, self.angle, self.focus, size, fixed, tm)
-        beam = beam if self.aim is None else beam.aim(self.aim)
+        beam = _native.Source.beam(pulse, self.angle, self.focus[:2], size, fixed, tm)
+        beam = beam if self.aim is None else beam.aim(self.aim[:2])
+        beam = beam.z(self._z) if len(self._target) == 3 else beam
         return beam if self.receiver is None else beam.receiver(self.receiver)
 
 

@@ -99,7 +99,7 @@ def _beam(table: Section) -> GaussianBeam:
 
 
 def _receiver(table: Section) -> Receiver:
-    table.allow("mode", *_OPTICS_KEYS)
+    table.allow("mode", "polarization", *_OPTICS_KEYS)
     with table.blame():
         return Receiver(**_optics(table), **_incidence(table), **table.options(mode=table.text))
 

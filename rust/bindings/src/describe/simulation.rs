@@ -76,7 +76,7 @@ impl Simulation {
         abandonable(py, &cancel, move || simulation.doubts(&frequencies, dx))?.or_raise()
     }
 
-    fn footprint(&self, py: Python, frequency: f64) -> PyResult<Option<[Pair; 2]>> {
+    fn footprint(&self, py: Python, frequency: f64) -> PyResult<Option<Vec<Pair>>> {
         let (simulation, cancel) = (self.0.clone(), AtomicBool::new(false));
         abandonable(py, &cancel, move || simulation.footprint(frequency))?.or_raise()
     }

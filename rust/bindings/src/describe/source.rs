@@ -36,12 +36,31 @@ impl Pulse {
     }
 }
 
+/// A point, with or without a z.
+#[derive(FromPyObject, Clone, Copy)]
+enum Point {
+    Flat(Pair),
+    Solid([f64; 3]),
+}
+
+impl Point {
+    fn pair(self) -> Pair {
+        let (Self::Flat([x, y]) | Self::Solid([x, y, _])) = self;
+        [x, y]
+    }
+
+    fn z(self) -> Option<f64> {
+        if let Self::Solid([.., z]) = self { Some(z) } else { None }
+    }
+}
+
 /// The attributes of the Python `Receiver`.
 #[derive(FromPyObject)]
 struct ReceiverSpec {
     mode: String,
-    aim: Option<Pair>,
-    focus: Option<Pair>,
+    aim: Option<Point>,
+    focus: Option<Point>,
+    polarization: Option<String>,
     angle: Option<f64>,
     waist: Option<f64>,
     numerical_aperture: Option<f64>,
@@ -51,8 +70,12 @@ impl ReceiverSpec {
     fn build(&self) -> thzrs::Result<Receiver> {
         let through = self.mode == "transmission";
         let mut receiver = if through { Receiver::transmission() } else { Receiver::reflection() };
-        receiver = self.aim.into_iter().try_fold(receiver, Receiver::aim)?;
-        receiver = self.focus.into_iter().try_fold(receiver, Receiver::focus)?;
+        receiver = self.aim.map(Point::pair).into_iter().try_fold(receiver, Receiver::aim)?;
+        receiver = self.focus.map(Point::pair).into_iter().try_fold(receiver, Receiver::focus)?;
+        let z = self.aim.or(self.focus).and_then(Point::z);
+        receiver = z.into_iter().try_fold(receiver, Receiver::z)?;
+        let taken = self.polarization.as_ref().map(|name| polarization(name == "TM"));
+        receiver = taken.into_iter().fold(receiver, Receiver::polarization);
         receiver = self.angle.into_iter().try_fold(receiver, Receiver::angle)?;
         let waist = self.waist.map(Waist::Fixed).or(self.numerical_aperture.map(Waist::Aperture));
         waist.into_iter().try_fold(receiver, Receiver::waist)
@@ -90,6 +113,10 @@ impl Source {
 
     fn aim(&self, aim: Pair) -> PyResult<Self> {
         self.0.clone().aim(aim).map(Self).or_raise()
+    }
+
+    fn z(&self, z: f64) -> PyResult<Self> {
+        self.0.clone().z(z).map(Self).or_raise()
     }
 
     fn receiver(&self, receiver: ReceiverSpec) -> PyResult<Self> {

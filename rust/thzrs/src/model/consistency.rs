@@ -3,7 +3,7 @@
 use super::monitor::Monitor;
 use super::scene::Scene;
 use super::simulation::Simulation;
-use super::source::SourceKind;
+use super::source::{Source, SourceKind};
 use crate::error::{Result, ensure, metres, positive};
 
 pub(crate) fn check(simulation: &Simulation) -> Result<()> {
@@ -63,10 +63,9 @@ pub(crate) fn check(simulation: &Simulation) -> Result<()> {
         );
         return Ok(());
     }
-    ensure!(
-        scene.z.is_none() || !matches!(kind, SourceKind::Beam { .. }),
-        "A beam cannot light a 3-D scene. Use a plane wave or a dipole."
-    );
+    if scene.z.is_none() {
+        check_line_focus(&simulation.source)?;
+    }
     if let SourceKind::Line { position: [x, y] } = kind {
         ensure!(
             (scene.x[0]..=scene.x[1]).contains(&x) && (scene.y[0]..=scene.y[1]).contains(&y),
@@ -102,6 +101,21 @@ pub(crate) fn check(simulation: &Simulation) -> Result<()> {
         );
     }
     if scattered { check_scatterers(simulation, scene) } else { Ok(()) }
+}
+
+fn check_line_focus(source: &Source) -> Result<()> {
+    ensure!(
+        source.z.or(source.receiver.and_then(|receiver| receiver.z)).is_none(),
+        "The focus or aim of a beam or its receiver has a z, but in a 2-D scene the focus is a line \
+         along z. Give it as (x, y), or for a round beam give the scene a range of z."
+    );
+    let taken = source.receiver.and_then(|receiver| receiver.polarization);
+    ensure!(
+        taken.is_none_or(|taken| taken == source.polarization),
+        "A 2-D scene never turns one polarization into the other, so a crossed receiver would take \
+         nothing. Give the scene a range of z."
+    );
+    Ok(())
 }
 
 /// What is scattered is known only where the bare layers are what comes in from both sides.

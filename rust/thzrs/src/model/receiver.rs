@@ -1,7 +1,8 @@
 //! The optics that pick a beam up.
 
 use super::beam::{Waist, beam_angle, point};
-use crate::error::Result;
+use super::stack::Polarization;
+use crate::error::{Result, finite};
 
 /// Where a receiver looks.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,12 +24,21 @@ pub struct Receiver {
     pub(crate) target: Option<Target>,
     pub(crate) angle: Option<f64>,
     pub(crate) waist: Option<Waist>,
+    pub(crate) z: Option<f64>,
+    pub(crate) polarization: Option<Polarization>,
 }
 
 impl Receiver {
     /// One in the ambient, which gives the reflected trace.
     pub fn reflection() -> Self {
-        Self { transmission: false, target: None, angle: None, waist: None }
+        Self {
+            transmission: false,
+            target: None,
+            angle: None,
+            waist: None,
+            z: None,
+            polarization: None,
+        }
     }
 
     /// One in the backing, which gives the transmitted trace. The backing must be lossless.
@@ -44,6 +54,17 @@ impl Receiver {
     /// Puts its focus where it would lie if the receiver's own medium filled the scene.
     pub fn focus(self, focus: [f64; 2]) -> Result<Self> {
         Ok(Self { target: Some(Target::Focus(point("The receiver's focus", focus)?)), ..self })
+    }
+
+    /// In a 3-D scene, the z of its aim or focus. It is 0 for a point of its own, and else the
+    /// beam's.
+    pub fn z(self, z: f64) -> Result<Self> {
+        Ok(Self { z: Some(finite("The receiver's z", z)?), ..self })
+    }
+
+    /// The polarization that it takes. Only a 3-D scene can turn one into the other.
+    pub fn polarization(self, polarization: Polarization) -> Self {
+        Self { polarization: Some(polarization), ..self }
     }
 
     /// The angle from the normal of the wave that it takes, positive if that travels toward +x.

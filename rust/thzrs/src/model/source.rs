@@ -31,6 +31,8 @@ pub struct Source {
     pub(crate) polarization: Polarization,
     pub(crate) kind: SourceKind,
     pub(crate) aim: Option<[f64; 2]>,
+    /// That of a beam's focus or aim.
+    pub(crate) z: Option<f64>,
     pub(crate) receiver: Option<Receiver>,
 }
 
@@ -41,6 +43,7 @@ impl Source {
             polarization: Polarization::Te,
             kind,
             aim: None,
+            z: None,
             receiver: None,
         }
     }
@@ -52,7 +55,7 @@ impl Source {
     }
 
     /// A Gaussian beam from the ambient. The pulse is the electric field that it would have at
-    /// `focus` if the ambient filled the scene.
+    /// `focus` if the ambient filled the scene. It is round in a 3-D scene, and a line in a 2-D one.
     pub fn beam(
         pulse: impl Into<Pulse>,
         angle: f64,
@@ -69,6 +72,11 @@ impl Source {
         Ok(Self { aim: Some(point("The aim", aim)?), ..self.only_beam()? })
     }
 
+    /// In a 3-D scene, the z of a beam's focus or aim. It is 0 otherwise.
+    pub fn z(self, z: f64) -> Result<Self> {
+        Ok(Self { z: Some(finite("The beam's z", z)?), ..self.only_beam()? })
+    }
+
     /// Gives a beam a receiver of its own. With neither this nor an [`aim`](Self::aim), the
     /// receiver is the beam's mirror image in `y = 0`.
     pub fn receiver(self, receiver: Receiver) -> Result<Self> {
@@ -78,7 +86,7 @@ impl Source {
     fn only_beam(self) -> Result<Self> {
         ensure!(
             matches!(self.kind, SourceKind::Beam { .. }),
-            "Only a beam has an aim or a receiver. Use Source::beam."
+            "Only a beam has an aim, a z or a receiver. Use Source::beam."
         );
         Ok(self)
     }

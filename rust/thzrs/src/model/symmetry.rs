@@ -171,7 +171,7 @@ impl Source {
                 angle == 0.0 && is_on(self.aim.unwrap_or(focus)[0])
             }
             (SourceKind::Line { position }, 0) => is_on(position[0]),
-            (SourceKind::Beam { .. }, _) => false,
+            (SourceKind::Beam { .. }, _) => is_on(self.z.unwrap_or(0.0)),
             (SourceKind::Plane { .. } | SourceKind::Line { .. }, _) => true,
         };
         symmetric.then_some(axis == 0)

@@ -65,8 +65,8 @@ pub(super) fn traces(
     let incident = with(vec![0.0; first.abs_diff(last) + 1], &detector.incident);
     let [reflected, transmitted] =
         [Some(&detector.reflected), detector.transmitted.as_ref()].map(|pickup| {
-            let (pickup, record) = (pickup?, records.next().expect("each receiver has a record"));
-            Some(pickup.trace(&record, first + lead..last + lead + 1, sampling))
+            let own: Vec<_> = records.take(pickup?.lattices.len()).collect();
+            Some(pickup?.trace(&own, first + lead..last + lead + 1, sampling))
         });
     let reflected = reflected.map(|values| trace(detector.added.iter().fold(values, with)));
     let transmitted = transmitted.map(trace);

@@ -44,10 +44,10 @@ impl Simulation {
         Ok([clipped.into_iter().chain(of_both).collect(), of_t])
     }
 
-    /// For the bindings: where a beam's focus would lie in the ambient, and the range of x that the
-    /// beam and its receivers take up at a frequency.
+    /// For the bindings: where a beam's focus would lie in the ambient, and the ranges of x and in
+    /// 3-D of z that the beam and its receivers take up at a frequency.
     #[doc(hidden)]
-    pub fn footprint(&self, frequency: f64) -> Result<Option<[[f64; 2]; 2]>> {
+    pub fn footprint(&self, frequency: f64) -> Result<Option<Vec<[f64; 2]>>> {
         let simulation = &self.with_rational_media()?;
         sources::footprint(simulation, &Discretization::new(simulation, None)?, frequency)
     }

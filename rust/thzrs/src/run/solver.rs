@@ -11,7 +11,7 @@ use crate::engine::{BLOCK, Component, Engine, Lattice, Level, Plane, Real, Row};
 use crate::engine::{SourceTable, SourceTerm, Tuning};
 use crate::error::Result;
 use crate::precision::Precision;
-use crate::sources::{Emitter, Excitation, Setup, TfsfSide};
+use crate::sources::{CoarseFace, Emitter, Excitation, Setup, TfsfSide};
 
 /// Which part of a grid a solver steps, what it records of the whole, and how.
 pub(super) struct Task {
@@ -30,6 +30,7 @@ pub(super) struct Solver<T, L> {
     pub records: Records,
     pub sides: Vec<TfsfSide>,
     emitter: Emitter,
+    face: Option<CoarseFace>,
     images: Images,
     /// The emitter's, one for each side, and that of the images.
     tables: Vec<SourceTable<T>>,
@@ -51,7 +52,9 @@ impl<T: Real, L: Level<T>> Solver<T, L> {
         let mut terms = std::mem::take(&mut excitation.terms);
         terms.extend(sides.iter().enumerate().flat_map(|(k, side)| side.terms(k + 1)));
         let (terms, images) = subdomain.terms(terms, 1 + sides.len());
-        let slots = std::iter::once(emitter.0.len()).chain(sides.iter().map(TfsfSide::slots));
+        let face = excitation.face.take();
+        let emitted = face.as_ref().map_or(emitter.0.len(), |face| face.slots);
+        let slots = std::iter::once(emitted).chain(sides.iter().map(TfsfSide::slots));
         let table = if grid.z.is_some() { SourceTable::by_step } else { SourceTable::new };
         let x = &subdomain.x;
         let x_slabs = x_cpml.as_ref().map(|cpml| x.cpml(cpml).x_slabs(x.len() / BLOCK));
@@ -66,6 +69,7 @@ impl<T: Real, L: Level<T>> Solver<T, L> {
             ranks,
             records,
             emitter,
+            face,
             images,
             sides,
             sampling: setup.discretization.sampling,
@@ -89,7 +93,10 @@ impl<T: Real, L: Level<T>> Solver<T, L> {
         let (first, others) = self.tables.split_at_mut(1);
         let sides = self.sides.par_iter_mut().zip(others);
         rayon::join(
-            || self.emitter.fill(&mut first[0], start..end, sampling),
+            || match &self.face {
+                Some(face) => face.fill(&self.emitter, &mut first[0], start..end, sampling),
+                None => self.emitter.fill(&mut first[0], start..end, sampling),
+            },
             || sides.for_each(|(side, table)| side.fill(table, start..end, sampling, isa)),
         );
         self.images.fill(&mut self.tables, steps.len());

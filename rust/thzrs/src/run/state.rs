@@ -117,8 +117,8 @@ impl State {
         let clock = Clock { start, lead, steps: discretization.steps };
         let mut lattices = Vec::new();
         if let Some(Detector { reflected, transmitted, .. }) = &excitation.detector {
-            lattices.push(("reflected".into(), reflected.lattice.clone()));
-            lattices.extend(transmitted.iter().map(|t| ("transmitted".into(), t.lattice.clone())));
+            lattices.extend(reflected.named("reflected"));
+            lattices.extend(transmitted.iter().flat_map(|pickup| pickup.named("transmitted")));
         }
         for (monitor, own) in
             monitors::lattices(simulation, &discretization, &clock)?.into_iter().enumerate()

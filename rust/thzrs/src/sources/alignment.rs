@@ -7,16 +7,19 @@
 //! ```text
 //! walk = d·s/q        depth = d·n₀·cos³θ·ε/q³
 //! ```
+//!
+//! For rays that fan out along z it looks `d·n₀·cos θ/q` deep instead. A round beam is focused
+//! midway between the two, where its spot is round and its signal strongest.
 
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::beam_mode::{Beam, Line, Window};
-use super::{pickup, tfsf_top};
+use super::beam::{Beam, Line, Spot, Window};
+use super::beam_face::{self, Face};
+use super::beam_mode::{caught, echo};
 use crate::constants::LIGHT_SPEED;
 use crate::discretize::Discretization;
-use crate::engine::Nodes;
 use crate::error::{Result, ensure, hertz, metres};
 use crate::math::bisect;
 use crate::model::{
@@ -34,20 +37,18 @@ const MAPPED: f64 = 0.996;
 /// An echo below this share of the incident field is not missed by anyone.
 const FAINT: f64 = 0.03;
 
-/// A receiver as the beam that it would send, and the line of nodes that it looks at. For one in
-/// the backing the scene is turned over, so that its last interface is y = 0.
-#[derive(Clone, Copy)]
+/// A receiver as the beam that it would send, and the nodes that it looks at. For one in the
+/// backing the scene is turned over, so that its last interface is y = 0.
+#[derive(Clone)]
 pub(super) struct Mode {
     pub beam: Beam,
-    pub line: Line,
-    pub columns: Nodes,
-    pub row: usize,
+    pub face: Face,
 }
 
 pub(super) struct Optics {
     pub source: Beam,
-    /// Where the source's Fz and Fx enter.
-    pub lines: [Line; 2],
+    /// Where the source's power is counted.
+    pub entrance: Vec<Line>,
     pub reflection: Mode,
     pub transmission: Option<Mode>,
 }
@@ -61,13 +62,15 @@ fn crossed(stack: &Stack, depth: f64) -> impl Iterator<Item = (&Medium, f64)> {
 }
 
 /// The focus, were the ambient to fill the scene, of a beam that the layers focus on `aim`.
-fn apparent(stack: &Stack, frequency: f64, angle: f64, aim: [f64; 2]) -> [f64; 2] {
+fn apparent(stack: &Stack, frequency: f64, (angle, round): (f64, bool), aim: [f64; 2]) -> [f64; 2] {
     let index = stack.ambient().eps_inf().sqrt();
     let (tangential, mut focus) = (index * angle.sin(), [aim[0], aim[1].min(0.0)]);
     for (medium, thickness) in crossed(stack, aim[1]) {
         let eps = medium.permittivity(frequency);
         let normal = normal_index(eps, tangential);
         let depth = thickness * index * angle.cos().powi(3) * (eps / normal.powi(3)).re;
+        let along_z = thickness * index * angle.cos() * normal.inv().re;
+        let depth = if round { 0.5 * (depth + along_z) } else { depth };
         let walk = thickness * tangential * normal.inv().re;
         focus = [focus[0] + depth * angle.tan() - walk, focus[1] + depth];
     }
@@ -79,7 +82,8 @@ fn actual(stack: &Stack, frequency: f64, beam: &Beam, bottom: f64) -> [f64; 2] {
     if beam.focus[1] <= 0.0 {
         return beam.focus;
     }
-    let seen = |depth: f64| apparent(stack, frequency, beam.angle, [0.0, depth]);
+    let seen =
+        |depth: f64| apparent(stack, frequency, (beam.angle, beam.spot.is_some()), [0.0, depth]);
     let depth =
         bisect(0.0, bottom.max(20.0 * beam.focus[1]), |depth| seen(depth)[1] < beam.focus[1]);
     [beam.focus[0] - seen(depth)[0], depth]
@@ -95,30 +99,24 @@ impl Optics {
         };
         let (grid, stack, pulse) = (&discretization.grid, &scene.stack, &simulation.source.pulse);
         let (aim, frequency) = (simulation.source.aim, pulse.strongest);
+        let (round, polarization) = (scene.z.is_some(), simulation.source.polarization);
+        let z = simulation.source.z.unwrap_or(0.0);
         let source = Beam {
             angle,
-            focus: aim.map_or(focus, |aim| apparent(stack, frequency, angle, aim)),
+            focus: aim.map_or(focus, |aim| apparent(stack, frequency, (angle, round), aim)),
             waist,
+            spot: round.then_some(Spot { z, stretch: 1.0, crossed: false }),
             index: stack.ambient().eps_inf().sqrt(),
             window: scene
                 .window()
                 .map(|medium| Window { index: medium.eps_inf().sqrt(), top: scene.y[0] }),
-            tm: simulation.source.polarization == Polarization::Tm,
+            tm: polarization == Polarization::Tm,
             dx: grid.dx,
             dt: grid.dt,
         };
-        let line = |nodes: Nodes, depth: f64| Line {
-            left: grid.x_positions(Nodes { count: 1, ..nodes })[0],
-            spacing: nodes.stride as f64 * grid.dx,
-            count: nodes.count,
-            depth,
-        };
-        let lit = tfsf_top::columns(grid);
-        let lines = tfsf_top::depths(grid)
-            .map(|depth| line(Nodes::consecutive(lit.start, lit.len()), depth));
-        let mode = |beam: Beam, row: usize, depth: &dyn Fn(f64) -> f64| {
-            let columns = pickup::columns(discretization, pulse, beam.gridded_index());
-            Mode { beam, line: line(columns, depth(grid.y.position(row as f64))), columns, row }
+        let mode = |beam: Beam, row: usize, depth: &dyn Fn(f64) -> f64| Mode {
+            beam,
+            face: Face::new(&beam, (scene, pulse), discretization, row, depth),
         };
         // `flip` gives a point as the receiver sees it, for which `stack` is the right way up.
         let aligned = |receiver: Receiver, like: Beam, stack: &Stack, flip: &dyn Fn(f64) -> f64| {
@@ -127,9 +125,14 @@ impl Optics {
                 || aim.unwrap_or_else(|| actual(&scene.stack, frequency, &source, scene.y[1]));
             let focus = match receiver.target.unwrap_or_else(|| Target::Aim(shared())) {
                 Target::Focus([x, y]) => [x, flip(y)],
-                Target::Aim([x, y]) => apparent(stack, frequency, angle, [x, flip(y)]),
+                Target::Aim([x, y]) => apparent(stack, frequency, (angle, round), [x, flip(y)]),
             };
-            Beam { angle, focus, waist: receiver.waist.unwrap_or(like.waist), ..like }
+            let spot = like.spot.map(|spot| Spot {
+                z: receiver.z.unwrap_or(if receiver.target.is_some() { 0.0 } else { z }),
+                stretch: if receiver.waist.is_some() { 1.0 } else { spot.stretch },
+                crossed: receiver.polarization.is_some_and(|own| own != polarization),
+            });
+            Beam { angle, focus, waist: receiver.waist.unwrap_or(like.waist), spot, ..like }
         };
 
         let given = simulation.source.receiver;
@@ -154,43 +157,49 @@ impl Optics {
                 Waist::Fixed(radius) => Waist::Fixed(radius * wider),
                 Waist::Aperture(aperture) => Waist::Aperture(aperture / wider),
             };
-            let like = Beam { angle: angle_below, waist, index, window: None, ..source };
+            let spot = source.spot.map(|spot| Spot { stretch: wider, ..spot });
+            let like = Beam { angle: angle_below, waist, spot, index, window: None, ..source };
             let flip = |y: f64| stack.depth() - y;
             let beam = aligned(receiver, like, &stack.reversed(), &flip);
             transmission = Some(mode(beam, grid.y.total.end - 1, &flip));
         }
         let reflection = mode(above, grid.y.total.start - 2, &|y| y);
-        let optics = Self { source, lines, reflection, transmission };
-        let span = lines[0].spacing * lines[0].count as f64 + lines[0].depth.abs() + stack.depth();
+        let entrance = beam_face::entrance(&source, pulse, grid);
+        let Line { spacing, count, depth, .. } = entrance[0];
+        let span = spacing * count as f64 + scene.z.map_or(0.0, |[low, high]| high - low);
+        let span = span + depth.abs() + stack.depth();
+        let optics = Self { source, entrance, reflection, transmission };
         ensure!(
-            optics.paths().all(|(beam, line, _)| beam.farthest(line) < 100.0 * span),
-            "The beam's focus, or its receiver's, is far outside the scene. Give it in metres, \
-             as (x, y)."
+            optics.paths().all(|(beam, line, _)| beam.farthest(line[0]) < 100.0 * span),
+            "The beam's focus, or its receiver's, is far outside the scene. Give it in metres."
         );
         Ok(Some(optics))
     }
 
-    /// Each beam, the line that it must pass, and that in words.
-    fn paths(&self) -> impl Iterator<Item = (Beam, Line, &'static str)> {
-        let path = |mode: Mode, way| (mode.beam, mode.line, way);
+    /// Each beam, the face that it must pass, and that in words.
+    fn paths<'a>(&'a self) -> impl Iterator<Item = (&'a Beam, &'a [Line], &'static str)> {
+        let path = |mode: &'a Mode, way| (&mode.beam, &mode.face.lines[..], way);
+        let below = self.transmission.iter();
         [
-            (self.source, self.lines[0], "enters through the top"),
-            path(self.reflection, "would return through the top"),
+            (&self.source, &self.entrance[..], "enters through the top"),
+            path(&self.reflection, "would return through the top"),
         ]
         .into_iter()
-        .chain(self.transmission.map(|mode| path(mode, "would leave through the bottom")))
+        .chain(below.map(move |mode| path(mode, "would leave through the bottom")))
     }
 
-    /// The source's focus, and the range of x that it and its receivers take up.
-    pub fn footprint(&self, frequency: f64) -> [[f64; 2]; 2] {
-        let ranges = self.paths().map(|(beam, line, _)| beam.footprint(frequency, line.depth));
-        let range = ranges.fold([f64::MAX, f64::MIN], |a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-        [self.source.focus, range]
+    /// The source's focus, and the ranges of x and in 3-D of z that it and its receivers take up.
+    pub fn footprint(&self, frequency: f64) -> Vec<[f64; 2]> {
+        let both = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
+        let x = self.paths().map(|(beam, face, _)| beam.footprint(frequency, face[0].depth));
+        let z = (self.paths())
+            .filter_map(|(beam, face, _)| beam.footprint_along_z(frequency, face[0].depth));
+        [Some(self.source.focus), x.reduce(both), z.reduce(both)].into_iter().flatten().collect()
     }
 
-    /// The least share of the power that passes a line, and a message that says so.
+    /// The least share of the power that passes a face, and a message that says so.
     fn held(&self, frequency: f64) -> (f64, String) {
-        let shares = self.paths().map(|(beam, line, way)| (beam.caught(frequency, line), way));
+        let shares = self.paths().map(|(beam, face, way)| (caught(beam, frequency, face), way));
         let (share, way) = shares.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a source");
         let message = format!(
             "Only {:.1} % of the beam's power at {} {way} of the scene. Widen the scene, start it \
@@ -217,7 +226,7 @@ impl Optics {
     pub fn clipped_maps(&self, simulation: &Simulation) -> Option<String> {
         let areas = simulation.monitors.iter().filter_map(|monitor| monitor.area());
         let frequency = areas.flat_map(|area| &area.frequencies).copied().reduce(f64::min)?;
-        let share = self.source.caught(frequency, self.lines[0]);
+        let share = caught(&self.source, frequency, &self.entrance);
         (share < MAPPED).then(|| {
             format!(
                 "Only {:.1} % of the beam's power at {} enters through the top of the scene, so \
@@ -259,9 +268,12 @@ impl Optics {
                     )
                 };
                 if strength * r > FAINT {
-                    let share = source
-                        .echo(&self.reflection.beam, frequency, 4.0 * depth.abs(), path)
-                        .norm();
+                    let both = |direction: f64| {
+                        let own = path(direction);
+                        [own, -own]
+                    };
+                    let optics = [source, &self.reflection.beam];
+                    let share = echo(optics, frequency, 4.0 * depth.abs(), both).norm();
                     if share < worst.map_or(enough, |(share, _)| share) {
                         worst = Some((share, depth));
                     }

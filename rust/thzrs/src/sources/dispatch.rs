@@ -53,12 +53,12 @@ pub(crate) fn clipped(
     Ok(Optics::new(simulation, discretization)?.and_then(|optics| optics.clipped(frequencies)))
 }
 
-/// A beam's focus, and the range of x that it and its receivers take up at a frequency.
+/// A beam's focus, and the ranges of x and in 3-D of z that it and its receivers take up at a frequency.
 pub(crate) fn footprint(
     simulation: &Simulation,
     discretization: &Discretization,
     frequency: f64,
-) -> Result<Option<[[f64; 2]; 2]>> {
+) -> Result<Option<Vec<[f64; 2]>>> {
     Ok(Optics::new(simulation, discretization)?.map(|optics| optics.footprint(frequency)))
 }
 
@@ -83,6 +83,14 @@ pub(crate) fn bytes(
             let steady =
                 if discretization.resolution.past_critical { 8.0 * (samples + tails) } else { 0.0 };
             (2.0 * width * samples + steady * sides as f64, sides)
+        }
+        SourceKind::Beam { .. } if grid.z.is_some() => {
+            // A beam that cannot be set up is refused when it is run.
+            let optics = Optics::new(simulation, discretization).ok().flatten();
+            let bytes = |optics| {
+                gaussian_beam::round_bytes(&optics, (pulse, discretization), steps, precision)
+            };
+            return optics.and_then(bytes).unwrap_or(0.0);
         }
         SourceKind::Beam { .. } => (4.0 * width * (samples + crossing), 0),
     };

@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::coarse_face::CoarseFace;
 use super::pickup::{COVERED, FADE, Pickup};
 use super::setup::Setup;
 use super::tfsf_sides::TfsfSide;
@@ -53,6 +54,8 @@ impl Detector {
 /// A source, ready to drive a grid. The emitter fills table 0, and each side one of the next.
 pub(crate) struct Excitation {
     pub emitter: Emitter,
+    /// What lies between the emitter and its table, under a round beam.
+    pub face: Option<CoarseFace>,
     pub terms: Vec<SourceTerm>,
     pub sides: Vec<TfsfSide>,
     /// The steps that are taken before the pulse's start, because the wave is already entering.
@@ -84,6 +87,7 @@ impl Excitation {
         let lead = setup.earlier_lead.unwrap_or(first.unsigned_abs());
         Self {
             emitter,
+            face: None,
             terms,
             sides: Vec::new(),
             lead,
@@ -122,11 +126,15 @@ impl Excitation {
         let energy: f64 = top.iter().map(|[fz, _]| fz.energy(&setup.discretization.sampling)).sum();
         let energy = energy * setup.mesh.grid.planes() as f64;
         let (emitter, terms) = (tfsf_top::emitter(setup.mesh, top), tfsf_top::terms(setup.mesh));
-        // Signed so that Ex of a TM wave at normal incidence is the pulse, as Ez of a TE wave is.
-        let scale = match setup.simulation.source.polarization {
+        let scale = Self::scale_from_ambient(setup);
+        Self { scale, ..Self::new(setup, emitter, terms, energy * speed, heard) }
+    }
+
+    /// Signed so that Ex of a TM wave at normal incidence is the pulse, as Ez of a TE wave is.
+    pub(super) fn scale_from_ambient(setup: &Setup) -> f64 {
+        match setup.simulation.source.polarization {
             Polarization::Te => 1.0,
             Polarization::Tm => -setup.simulation.stack().ambient().eps_inf().sqrt(),
-        };
-        Self { scale, ..Self::new(setup, emitter, terms, energy * speed, heard) }
+        }
     }
 }

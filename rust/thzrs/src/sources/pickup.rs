@@ -20,7 +20,8 @@ type Weights = Box<dyn Fn(f64) -> Vec<Complex64> + Send + Sync>;
 
 /// A line of Fz whose columns are filtered and summed.
 pub(crate) struct Pickup {
-    pub lattice: Lattice,
+    /// One of Fz, and for a round beam one of Gx. Their nodes are the columns, in order.
+    pub lattices: Vec<Lattice>,
     /// About how much each column's weight delays it, in seconds.
     pub delays: Vec<f64>,
     pub weights: Weights,
@@ -76,13 +77,23 @@ pub(crate) fn line(discretization: &Discretization, columns: Nodes, row: usize) 
 pub(super) const COVERED: f64 = 0.25;
 
 impl Pickup {
+    /// Its lattices, each with its name in a checkpoint.
+    pub fn named(&self, name: &str) -> impl Iterator<Item = (String, Lattice)> {
+        [name.into(), format!("{name}/across")].into_iter().zip(self.lattices.clone())
+    }
+
     /// The trace at `steps`, which count from the start of the run.
     ///
     /// An oblique wave reaches the columns one after another, so their records end at different
     /// points of it. Late in the trace, the columns that have got that far stand for all.
-    pub fn trace(&self, record: &[f64], steps: Range<isize>, sampling: &Sampling) -> Vec<f64> {
+    pub fn trace(
+        &self,
+        records: &[Vec<f64>],
+        steps: Range<isize>,
+        sampling: &Sampling,
+    ) -> Vec<f64> {
         let (width, period) = (self.delays.len(), sampling.period());
-        let last = (record.len() / width - 1) as f64;
+        let last = (records[0].len() / self.lattices[0].nodes() - 1) as f64;
         let kept = |sample: f64| fade(sample, last - FADE as f64, last);
         let [start, end] = [steps.start, steps.end].map(|step| step as f64 * sampling.dt);
         let least = self.delays.iter().copied().fold(f64::MAX, f64::min);
@@ -93,13 +104,17 @@ impl Pickup {
         let bins = ((gone / spacing) as usize).min(length / 2);
 
         let transform = Transform::new(length);
-        let spectrum = |column: usize| {
-            let samples = record[column..].iter().step_by(width).enumerate();
+        let spectrum = |&(record, column, nodes): &(&Vec<f64>, usize, usize)| {
+            let samples = record[column..].iter().step_by(nodes).enumerate();
             let mut spectrum = transform.forward(samples.map(|(k, value)| value * kept(k as f64)));
             spectrum.truncate(bins);
+            spectrum.shrink_to_fit();
             spectrum
         };
-        let spectra: Vec<_> = (0..width).into_par_iter().map(spectrum).collect();
+        let columns = records.iter().zip(&self.lattices).flat_map(|(record, lattice)| {
+            (0..lattice.nodes()).map(move |column| (record, column, lattice.nodes()))
+        });
+        let spectra: Vec<_> = columns.collect::<Vec<_>>().par_iter().map(spectrum).collect();
         let combine = |bin: usize| {
             let frequency = bin as f64 * spacing;
             // A conductor has no permittivity at 0 Hz.

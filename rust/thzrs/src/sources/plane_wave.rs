@@ -166,7 +166,7 @@ fn specular(
         along_z.flat_map(|z| along_x.iter().map(move |x| x * z)).collect()
     };
     Pickup {
-        lattice: Lattice { planes, ..pickup::line(setup.discretization, columns, row) },
+        lattices: vec![Lattice { planes, ..pickup::line(setup.discretization, columns, row) }],
         delays: positions.iter().map(|&x| arrival - wave.delay([x, image])).collect(),
         weights: Box::new(move |frequency| {
             let wavenumbers = wave.wavenumbers(frequency);

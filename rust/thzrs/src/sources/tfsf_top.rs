@@ -10,8 +10,8 @@
 use std::ops::Range;
 
 use super::waveform::{Emitter, Waveform};
-use crate::discretize::{Grid, Mesh};
-use crate::engine::{Component, Injection, SourceTerm};
+use crate::discretize::{Axis, Grid, Mesh};
+use crate::engine::{Component, Injection, Nodes, SourceTerm};
 
 /// A column's incident Fz on the first total-field row at whole steps, and its incident Fx half a
 /// cell above that and half a step later.
@@ -20,6 +20,19 @@ pub(crate) type Incident = [Waveform; 2];
 /// The columns that hold the total field, or the only one of a 1-D grid.
 pub(crate) fn columns(grid: &Grid) -> Range<usize> {
     grid.x.as_ref().map_or(0..1, |x| x.total.clone())
+}
+
+/// Every `stride`th node of an axis, up to `margin` cells past its extent, of a field that lies
+/// `offset` past its nodes. An odd stride makes them symmetric about their middle.
+pub(super) fn centred(axis: &Axis, offset: f64, margin: usize, stride: usize) -> Nodes {
+    let [low, high] = axis.extent.map(|end| axis.index(end) - offset);
+    let reach = margin as f64 + 0.51;
+    let (first, last) = ((low - reach).ceil() as usize, (high + reach) as usize);
+    let (mut gaps, length) = ((last - first) / stride, last - first);
+    if gaps > 0 && (length - gaps * stride) % 2 == 1 {
+        gaps -= 1;
+    }
+    Nodes { start: first + (length - gaps * stride) / 2, stride, count: gaps + 1 }
 }
 
 /// The depths of the two incident fields.

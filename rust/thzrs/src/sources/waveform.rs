@@ -45,7 +45,20 @@ impl Waveform {
         Self { start: self.start + first as isize, samples: self.samples[first..end].to_vec() }
     }
 
-    fn overlaps(&self, samples: &Range<isize>) -> bool {
+    /// With no area. A swell takes that away, which lasts as long as it must to stay below
+    /// `silent`, but for no more than `longest` samples.
+    fn balanced(mut self, silent: f64, longest: f64) -> Self {
+        let area: f64 = self.samples.iter().sum();
+        let length = self.samples.len().max((area.abs() / silent).min(longest) as usize);
+        self.samples.resize(length, 0.0);
+        let parts = length as f64 + 1.0;
+        for (k, value) in self.samples.iter_mut().enumerate() {
+            *value -= area / parts * (1.0 - (TAU * (k + 1) as f64 / parts).cos());
+        }
+        self
+    }
+
+    pub fn overlaps(&self, samples: &Range<isize>) -> bool {
         self.start < samples.end && samples.start < self.start + self.samples.len() as isize
     }
 
@@ -66,6 +79,12 @@ pub(crate) struct Instant {
 impl Instant {
     fn first_sample(step: isize, sampling: &Sampling) -> isize {
         step.div_euclid(sampling.stride as isize) + 1 - TAPS as isize / 2
+    }
+
+    /// The samples that some steps are interpolated from.
+    pub fn samples(steps: &Range<isize>, sampling: &Sampling) -> Range<isize> {
+        let [first, last] = [steps.start, steps.end].map(|s| Self::first_sample(s, sampling));
+        first..last + TAPS as isize
     }
 
     /// `step` counts from the pulse's start.
@@ -101,6 +120,13 @@ impl Synthesis {
         Self { transform: Transform::new(length), period, before, frequencies, spectrum }
     }
 
+    /// The frequency above which the spectrum stays under a share of its peak.
+    pub fn falls_to(&self, share: f64) -> f64 {
+        let peak = self.spectrum.iter().fold(0.0, |peak: f64, value| peak.max(value.norm()));
+        let last = self.spectrum.iter().rposition(|value| value.norm() >= share * peak);
+        self.frequencies[1] * (last.unwrap_or(0) + 1) as f64
+    }
+
     /// The pulse times `filter` at each of the frequencies, which delays it by about `delay`.
     /// Its ends are dropped where they are below `silent`.
     pub fn waveform(
@@ -110,6 +136,12 @@ impl Synthesis {
         filter: impl Fn(usize) -> Complex64,
     ) -> Waveform {
         self.period_from(delay - self.before, filter).trimmed(silent)
+    }
+
+    /// A waveform with its area taken away, within `slow` seconds. On a face with edges in 3-D, the
+    /// area would leave a charge there for good.
+    pub fn balanced(&self, waveform: Waveform, silent: f64, slow: f64) -> Waveform {
+        waveform.balanced(silent, slow / self.period)
     }
 
     /// The same for a filter with endless tails. It starts `tail` seconds before the delayed
@@ -160,8 +192,7 @@ impl Emitter {
         sampling: &Sampling,
     ) {
         table.clear(steps.len());
-        let [first, last] = [steps.start, steps.end].map(|s| Instant::first_sample(s, sampling));
-        let samples = first..last + TAPS as isize;
+        let samples = Instant::samples(&steps, sampling);
         let sounding: Vec<_> =
             self.0.iter().enumerate().filter(|(_, (_, wave))| wave.overlaps(&samples)).collect();
         if sounding.is_empty() {
