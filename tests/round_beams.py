@@ -7,6 +7,7 @@ from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
 import thzrs as tz
+from thzrs.units import ps
 
 Y, Z = np.eye(3)[1:]
 UP = np.array([1, -1, 1])
@@ -49,6 +50,15 @@ def apparent(stack, f, angle, aim):
         ways = [unit(axis + sign * small * side) for sign in (1, -1)]
         lengths.append((entry(ways[1]) - entry(ways[0])) @ side / (2 * small))
     return entry(axis) * [1, 0, 1] + np.mean(lengths) * axis
+
+
+def lab_pulse():
+    """A cycle with a net area, ringing, an offset and noise, on a clock of its own."""
+    time = np.arange(-2.5, 6, 0.05)
+    field = (0.15 - time / 0.2) * np.exp(-((time / 0.3) ** 2))
+    field += 0.03 * np.sin(7 * time) * np.exp(-(((time - 1.5) / 1.2) ** 2))
+    noise = np.random.default_rng(0).normal(0.01, 2e-4, time.size)
+    return tz.Trace((time + 100) * ps, field + noise)
 
 
 def window_echoes(result, gap):

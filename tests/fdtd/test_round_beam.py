@@ -1,12 +1,13 @@
 """The round beam of a 3-D scene, against sums of plane waves."""
 
+import dataclasses
 import math
 import pickle
 
 import numpy as np
 import pytest
 from phantom import LIGHT, reference
-from round_beams import Waves, window_echoes
+from round_beams import Waves, lab_pulse, window_echoes
 
 import thzrs as tz
 from thzrs.units import THz, deg, mm, ps, um
@@ -81,20 +82,11 @@ def test_window_with_no_cells_gives_both_echoes_to_aimed_optics(within):
     within(found / Waves(WINDOWED, simulation.source, F).echoes(BARE) / grid - 1, 0.015)
 
 
-def lab_pulse():
-    """A cycle with a net area, ringing, an offset and noise, on a clock of its own."""
-    time = np.arange(-2.5, 6, 0.05)
-    field = (0.15 - time / 0.2) * np.exp(-((time / 0.3) ** 2))
-    field += 0.03 * np.sin(7 * time) * np.exp(-(((time - 1.5) / 1.2) ** 2))
-    noise = np.random.default_rng(0).normal(0.01, 2e-4, time.size)
-    return tz.Trace((time + 100) * ps, field + noise)
-
-
 @pytest.mark.filterwarnings("ignore:dx = 20")
 def test_measured_pulse_at_the_limit_of_diffraction_leaves_no_charge_behind(within):
     simulation = lit(pulse=lab_pulse(), numerical_aperture=0.4, half=0.76 * mm)
     result = simulation.run(precision="single")
-    assert result.steps <= 768
+    assert result._energy_left < result.simulation.decay
     exact = Waves(FILM, simulation.source, F).r() * on_the_grid(result, FILM, 0)
     within(ratio(result, result.reflected) / exact - 1, 0.01)
 
@@ -163,3 +155,13 @@ def flat(**optics):
 def test_optics_that_cannot_be_are_refused(call, message):
     with pytest.raises(tz.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("polarization", ["TE", "TM"])
+def test_quarter_of_a_mirrored_grid_gives_what_the_whole_does(polarization, within):
+    ball = tz.Sphere(WET, (0, 0, 0), 30 * um)
+    scene = dataclasses.replace(lit(half=0.5 * mm).structure, inclusions=[ball])
+    beam = tz.GaussianBeam(PULSE, waist=0.2 * mm, polarization=polarization)
+    simulation = tz.Simulation(scene, beam, **COARSE)
+    quarter, whole = (simulation.run(mirrors=each).reflected.field for each in (True, False))
+    within((quarter - whole) / np.abs(whole).max(), 1e-9)

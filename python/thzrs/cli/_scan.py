@@ -1,14 +1,16 @@
-"""Step a scenario's beam across its scene, and write the B-scan."""
+"""Step a scenario's beam across its scene, and write the B-scan or the C-scan."""
 
 import argparse
+import math
 import time
+from typing import Any
 
 from thzrs.base import formats, prepare_folder
 from thzrs.cli import _running
 from thzrs.cli._running import line
 from thzrs.errors import InputError
-from thzrs.imaging import bscan, scan_runs
-from thzrs.report import write_scan
+from thzrs.imaging import BScan, bscan, cscan, raster_runs, scan_runs
+from thzrs.report import write_raster, write_scan
 from thzrs.scenario import read_whole_scenario
 from thzrs.sweeps import SweepError
 
@@ -29,24 +31,40 @@ def run(arguments: argparse.Namespace) -> None:
     if table is None:
         raise InputError(f"{file} has no [scan] table. Add one, as in: thzrs example scan")
     try:
-        runs = scan_runs(simulation, table.positions, table.width).values()
+        if table.z is None:
+            runs = scan_runs(simulation, table.positions, table.width).values()
+        else:
+            runs = raster_runs(
+                simulation, table.positions, table.z, table.width
+            ).simulations.values()
     except InputError as error:
         raise InputError(f"{file}: scan: {error}") from None
-    largest = max((run.plan(precision=precision) for run in runs), key=lambda plan: plan.shape)
+    largest = max(
+        (run.plan(precision=precision) for run in runs), key=lambda plan: math.prod(plan.shape)
+    )
     prepare_folder(folder)
 
     first, last = (formats.length(table.positions[k]) for k in (0, -1))
-    line("Scan", f"{len(runs)} positions from {first} to {last}, each with:")
+    if table.z is None:
+        line("Scan", f"{len(runs)} positions from {first} to {last}, each with:")
+    else:
+        line(
+            "Scan",
+            f"{len(table.positions)} x {len(table.z)} pixels from {len(runs)} runs, each with:",
+        )
     _running.print_plan(largest, precision)
     began = time.perf_counter()
+    options: dict[str, Any] = {
+        "width": table.width,
+        "store": arguments.store,
+        "precision": precision,
+        "threads": arguments.threads,
+    }
     try:
-        scan = bscan(
-            simulation,
-            table.positions,
-            width=table.width,
-            store=arguments.store,
-            precision=precision,
-            threads=arguments.threads,
+        scan = (
+            bscan(simulation, table.positions, **options)
+            if table.z is None
+            else cscan(simulation, table.positions, table.z, **options)
         )
     except SweepError as error:
         name, cause = next(iter(error.failures.items()))
@@ -55,4 +73,8 @@ def run(arguments: argparse.Namespace) -> None:
         count = f"{len(error.failures)} of {len(runs)} runs failed"
         raise InputError(f"{file}: {count}, first at {name}. {cause}") from None
     line("Took", f"{time.perf_counter() - began:.3g} s")
-    line("Wrote", f"{', '.join(write_scan(folder, simulation, scan, table.gate))} in {folder}")
+    if isinstance(scan, BScan):
+        names = write_scan(folder, simulation, scan, table.gate)
+    else:
+        names = write_raster(folder, scan, table.gate)
+    line("Wrote", f"{', '.join(names)} in {folder}")

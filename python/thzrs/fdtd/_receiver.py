@@ -12,7 +12,13 @@ _MODES = ("reflection", "transmission")
 
 def point(name: str, value: object) -> Pair | Triple:
     """A position (x, y) or (x, y, z)."""
-    count = value.size if isinstance(value, np.ndarray) else len(value) if isinstance(value, tuple | list) else 0
+    count = (
+        value.size
+        if isinstance(value, np.ndarray)
+        else len(value)
+        if isinstance(value, tuple | list)
+        else 0
+    )
     return (coordinates.triple if count > 2 else coordinates.point)(name, value)
 
 

@@ -3,6 +3,7 @@
 from thzrs.fdtd import breast_phantom
 from thzrs.imaging import _stored  # noqa: F401 (it lets save and load take Maps)
 from thzrs.imaging._bscan import BScan, bscan
+from thzrs.imaging._cscan import cscan
 from thzrs.imaging._decision import Decision, decide
 from thzrs.imaging._extract import SpectrumImage, extract
 from thzrs.imaging._features import feature_image
@@ -16,6 +17,7 @@ from thzrs.imaging._specimen import example_scan
 # isort: split
 # For the rest of the package. These are not public, so they stay out of `__all__`.
 from thzrs.imaging._bscan import scan_runs as scan_runs
+from thzrs.imaging._cscan import raster_runs as raster_runs
 from thzrs.imaging._features import FEATURES as FEATURES
 from thzrs.imaging._features import HEIGHTS as HEIGHTS
 from thzrs.imaging._maps import DRIFT_UNITS as DRIFT_UNITS
@@ -31,6 +33,7 @@ __all__ = [
     "SpectrumImage",
     "breast_phantom",
     "bscan",
+    "cscan",
     "decide",
     "example_scan",
     "extract",

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thzrs._native import __version__
 from thzrs.base import (
     MAX_POSITIONS,
     ArrayValue,
@@ -19,7 +18,8 @@ from thzrs.base import (
 from thzrs.errors import InputError
 from thzrs.fdtd import GaussianBeam, Scene, Simulation
 from thzrs.imaging._align import aligned
-from thzrs.imaging._crop import cropped, middle, needed_width, on_grid
+from thzrs.imaging._crop import cropped, middle, needed_widths, on_grid
+from thzrs.imaging._simulated import simulated_image
 from thzrs.signals import Trace, TraceImage
 from thzrs.sweeps import sweep
 
@@ -46,7 +46,7 @@ class BScan(ArrayValue):
     def __init__(
         self, *, x: ArrayLike, time: ArrayLike, field: ArrayLike, incident: ArrayLike
     ) -> None:
-        positions, pulse = _positions("x", x), Trace(time, incident)
+        positions, pulse = rising("x", x), Trace(time, incident)
         values = checks.reals("field", field)
         if values.shape != (positions.size, pulse.time.size):
             raise InputError(
@@ -69,13 +69,8 @@ class BScan(ArrayValue):
 
     def to_image(self, name: str = "B-scan") -> TraceImage:
         """The scan as an image of one row, for `write_dotthz`. Its reference is `incident`."""
-        metadata = {
-            "description": "A simulation, and no measurement. Fields are in V/m.",
-            "instrument": f"thzrs {__version__}",
-            "mode": "THz-TDS/Reflection",
-        }
-        reference = Trace(self.time, self.incident)
-        return TraceImage(name, self.time, self.field[:, None], self.x, [0.0], reference, metadata)
+        incident = Trace(self.time, self.incident)
+        return simulated_image(name, self.field[:, None], (self.x, [0.0]), incident, "Reflection")
 
 
 def bscan(
@@ -123,6 +118,22 @@ def scan_runs(
     simulation: Simulation, positions: ArrayLike, width: float | None
 ) -> dict[str, Simulation]:
     """The run at each position, under a name for messages."""
+    scene, beam = beam_on_scene(simulation)
+    widths = needed_widths(simulation) if width is None else [coordinates.size("width", width)] * 2
+    xs = rising("positions", positions).tolist()
+    beams = [beam._moved(x) for x in xs]
+    check_lands(scene, beams[0])
+    check_lands(scene, beams[-1])
+    plan = simulation.plan()
+    return {
+        f"position {k} (x = {formats.length(x)})": on_grid(
+            cropped(simulation, widths, source=moved), dx=plan.dx, dt=plan.dt
+        )
+        for k, (x, moved) in enumerate(zip(xs, beams, strict=True), 1)
+    }
+
+
+def beam_on_scene(simulation: Simulation) -> tuple[Scene, GaussianBeam]:
     checks.instance("simulation", simulation, Simulation, "Pass Simulation(scene, beam).")
     scene, beam = simulation.structure, simulation.source
     if not isinstance(scene, Scene) or not isinstance(beam, GaussianBeam):
@@ -130,26 +141,21 @@ def scan_runs(
             f"A scan moves a Gaussian beam, but the source is a {type(beam).__name__}. Use a "
             'GaussianBeam, or in a scenario kind = "gaussian_beam".'
         )
-    width = needed_width(simulation) if width is None else coordinates.size("width", width)
-    xs = _positions("positions", positions).tolist()
-    beams = [beam._moved(x) for x in xs]
-    for x, moved in ((xs[0], beams[0]), (xs[-1], beams[-1])):
-        if not scene.x[0] <= middle(moved) <= scene.x[1]:
-            left, right = map(formats.length, scene.x)
+    return scene, beam
+
+
+def check_lands(scene: Scene, beam: GaussianBeam) -> None:
+    axes = ("x", scene.x, beam._target[0], middle(beam)), ("z", scene.z, beam._z, beam._z)
+    for name, extent, position, landing in axes:
+        if extent is not None and not extent[0] <= landing <= extent[1]:
+            low, high = map(formats.length, extent)
             raise InputError(
-                f"At the position {formats.length(x)} the beam misses the scene, "
-                f"which runs from {left} to {right}. Widen the scene, or narrow the scan."
+                f"At the position {name} = {formats.length(position)} the beam misses the scene, "
+                f"which runs from {low} to {high}. Widen the scene, or narrow the scan."
             )
-    plan = simulation.plan()
-    return {
-        f"position {k} (x = {formats.length(x)})": on_grid(
-            cropped(simulation, width, source=moved), dx=plan.dx, dt=plan.dt
-        )
-        for k, (x, moved) in enumerate(zip(xs, beams, strict=True), 1)
-    }
 
 
-def _positions(name: str, value: ArrayLike) -> Reals:
+def rising(name: str, value: ArrayLike) -> Reals:
     positions = checks.vector(name, coordinates.numbers(name, value, MAX_POSITIONS))
     if np.any(np.diff(positions) <= 0):
         raise InputError(f"{name} must rise. Sort them, and give each once.")

@@ -6,12 +6,11 @@ import numpy as np
 
 from thzrs.base import SPEED_OF_LIGHT, Reals
 from thzrs.errors import InputError
+from thzrs.imaging._simulated import holds_incident
 from thzrs.layers import Setup
 from thzrs.signals import Trace, TraceImage
 from thzrs.stack import Stack
 
-# How `BScan.to_image` begins its description.
-SIMULATED = "A simulation, and no measurement."
 # The pixels that are looked at, and those of the sample and of the bare window that are kept.
 _SURVEYED, _COVERED, _BARE = 600, 96, 64
 # The back echo of a bare window is at least this share of what its index gives. Behind fat on
@@ -56,8 +55,7 @@ def own_reference(image: TraceImage, traces: Reals, time: Reals, setup: Setup) -
     """The reference that an image holds or shows, and a note if it is not the one that it holds."""
     if image.reference is None:
         return _bare_pixel(traces, time, setup), "The reference is a pixel of the bare window."
-    is_simulated = str(image.metadata.get("description")).startswith(SIMULATED)
-    if not is_simulated or setup.mode == "transmission":
+    if not holds_incident(image) or setup.mode == "transmission":
         return image.reference, ""
     # A simulation keeps its incident pulse, which is not yet the echo of a reference.
     note = "The reference was computed from the simulation's incident pulse, as a plane wave."

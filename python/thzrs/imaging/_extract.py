@@ -12,6 +12,9 @@ from thzrs.base import Reals, Rebuilt, absorption_coefficient, assign, checks, f
 from thzrs.errors import InputError
 from thzrs.extraction import STATUSES, Interfaces, Notes, PixelExtractor, as_shift
 from thzrs.fdtd import Quantity, Tree, entries, listing, numbers, plain, shows_bar
+from thzrs.imaging._examples import own_reference, survey
+from thzrs.imaging._simulated import holds_incident
+from thzrs.layers import Setup
 from thzrs.materials import Medium
 from thzrs.signals import Spectrum, Trace, TraceImage
 from thzrs.stack import Layer
@@ -164,6 +167,9 @@ def extract(
         raise InputError("The sample lies on a window or on a prism. Give only one of them.")
     optics = Interfaces.checked(window, prism, angle, polarization, reference_material)
     limits, known = None if band is None else checks.band("band", band), as_shift(shift)
+    if reference is None and image.reference is not None and holds_incident(image):
+        setup = Setup("reflection", window, prism, angle, polarization, reference_material)
+        reference = own_reference(image, survey(image), image.time, setup)[0]
     reference = image.reference if reference is None else reference
     if reference is None:
         raise InputError(

@@ -10,7 +10,7 @@ from thzrs.base import MAX_POSITIONS, PathLike, Reals, checks, coordinates, form
 from thzrs.errors import InputError
 from thzrs.fdtd import Current, GaussianBeam, Scene, Simulation
 from thzrs.imaging._align import aligned
-from thzrs.imaging._crop import cropped, needed_width, on_grid
+from thzrs.imaging._crop import cropped, needed_widths, on_grid
 from thzrs.signals import Trace
 from thzrs.sweeps import sweep
 
@@ -118,7 +118,7 @@ def _clock(simulation: Simulation) -> object:
     scene, source = simulation.structure, simulation.source
     if not isinstance(scene, Scene):
         return source, simulation._stack.ambient
-    return source, simulation._stack.ambient, scene.y[0], scene.x
+    return source, simulation._stack.ambient, scene.y[0], scene.x, scene.z
 
 
 def _comparable(simulations: list[Simulation], width: float | None) -> list[Simulation]:
@@ -129,12 +129,13 @@ def _comparable(simulations: list[Simulation], width: float | None) -> list[Simu
     if any(_clock(simulation) != _clock(simulations[0]) for simulation in simulations):
         raise InputError(
             "The simulations cannot be subtracted, since the pulse does not reach them alike. Give "
-            "all the same source and ambient, and all scenes the same x and the same least y."
+            "all the same source and ambient, and all scenes the same x, z and least y."
         )
+    widths = None if width is None else [width] * 2
     if width is None and isinstance(source, GaussianBeam):
-        width = max(map(needed_width, simulations))
+        widths = np.max(list(map(needed_widths, simulations)), axis=0).tolist()
     plans = [simulation.plan() for simulation in simulations]
     dx = min(plan.dx for plan in plans)
     dt = min(plan.dt * (dx / plan.dx) for plan in plans)
     graded = all(plan.graded for plan in plans)
-    return [on_grid(cropped(each, width), dx=dx, dt=dt, graded=graded) for each in simulations]
+    return [on_grid(cropped(each, widths), dx=dx, dt=dt, graded=graded) for each in simulations]

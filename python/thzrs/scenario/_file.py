@@ -26,6 +26,7 @@ class ScanTable:
     positions: tuple[float, ...]
     width: float | None = None
     gate: Pair | None = None
+    z: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -80,17 +81,19 @@ def parse_scenario(text: str, file: str) -> Scenario:
 
 
 def _scan(table: Section) -> ScanTable:
-    table.allow("x", "step", "count", "positions", "width", "gate")
+    table.allow("x", "z", "step", "count", "positions", "width", "gate")
     options = table.options(width=LENGTH, gate=lambda key: table.pair(key, TIME))
     with table.blame():
         if table.one_of("step", "count", "positions") != "positions":
-            return ScanTable(_even_positions(table), **options)
+            along = table.options(z=lambda key: _even_positions(table, key))
+            return ScanTable(_even_positions(table, "x"), **options, **along)
     table.one_of("x", "positions")
-    return ScanTable(tuple(table.quantities("positions", LENGTH)), **options)
+    along = table.options(z=lambda key: tuple(table.quantities(key, LENGTH)))
+    return ScanTable(tuple(table.quantities("positions", LENGTH)), **options, **along)
 
 
-def _even_positions(table: Section) -> tuple[float, ...]:
-    first, last = span("x", table.pair("x", LENGTH))
+def _even_positions(table: Section, key: str) -> tuple[float, ...]:
+    first, last = span(key, table.pair(key, LENGTH))
     if "count" in table:
         steps = float(checks.whole("count", table.number("count"), 2) - 1)
         step = (last - first) / steps

@@ -39,7 +39,7 @@ pub(crate) fn clipped_maps(
     discretization: &Discretization,
 ) -> Result<Option<String>> {
     Ok(Optics::new(simulation, discretization)?.and_then(|optics| {
-        let at_points = || edge_wave::warning(simulation, &optics.source, optics.lines[0]);
+        let at_points = || edge_wave::warning(simulation, &optics.source, optics.entrance[0]);
         optics.clipped_maps(simulation).or_else(at_points)
     }))
 }

@@ -12,7 +12,8 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::beam_mode::{Beam, Line};
+use super::beam::{Beam, Line};
+use super::line_focus;
 use crate::constants::LIGHT_SPEED;
 use crate::error::hertz;
 use crate::model::{Area, Scene, Simulation};
@@ -35,7 +36,7 @@ fn beyond(beam: &Beam, line: Line, frequency: f64) -> Vec<(f64, [Complex64; 2], 
         let count = ((to - from) / (2.0 * line.spacing)).ceil().min(MOST_POINTS);
         let spacing = (to - from) / count;
         let side = Line { left: from + 0.5 * spacing, spacing, count: count as usize, ..line };
-        let fields = beam.fields(frequency, side).into_iter().enumerate();
+        let fields = line_focus::fields(beam, frequency, side).into_iter().enumerate();
         fields.map(move |(k, fields)| (side.left + k as f64 * spacing, fields, spacing))
     };
     sides.into_iter().filter(|[from, to]| from < to).flat_map(points).collect()
