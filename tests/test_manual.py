@@ -6,7 +6,10 @@ import pytest
 import thzrs as tz
 
 ROOT = Path(__file__).parents[1]
-PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {
+    page.relative_to(ROOT).as_posix(): page
+    for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+}
 TEXTS = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}
 CODE = {name: re.findall(r"```python\n(.*?)```", text, re.DOTALL) for name, text in TEXTS.items()}
 
@@ -36,5 +39,5 @@ def test_every_link_leads_somewhere(page):
 
 @pytest.mark.parametrize("module", [tz, tz.materials, tz.analysis, tz.imaging, tz.plot, tz.units])
 def test_every_public_name_is_in_the_reference(module):
-    listed = set(re.findall(r"`(?:thzrs\.)?(\w+)", TEXTS["api.md"]))
+    listed = set(re.findall(r"`(?:thzrs\.)?(\w+)", TEXTS["docs/api.md"]))
     assert set(module.__all__) <= listed

@@ -121,7 +121,7 @@ def test_three_commands_lead_from_measured_pvdf_to_a_pulse(capsys):
 
 @pytest.mark.usefixtures("_no_picture")
 def test_the_tutorials_commands_and_scenario_recover_its_liquid():
-    page, names = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"), {}
+    page, names = (ROOT / "docs/tutorials/model.md").read_text(encoding="utf-8"), {}
     blocks = dict(reversed(re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL)))
     exec(blocks["python"], names)
     commands = [shlex.split(line)[1:] for line in blocks["sh"].splitlines()]

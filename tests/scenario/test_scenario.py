@@ -59,7 +59,7 @@ def test_a_file_saved_by_windows_reads_the_same(tmp_path):
 
 
 def test_the_scenarios_in_the_manual_open():
-    manual = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/guides/scenarios.md").read_text(encoding="utf-8")
     whole = re.findall(r"```toml\n(version.*?)```", manual, re.DOTALL)
     assert whole
     assert all(parse(text).plan().dx > 0 for text in whole)
