@@ -59,29 +59,27 @@ def flat_contrast(depth):
 
 
 def draw(simulation, scan, study):
-    figure = plt.figure(figsize=(11.5, 6), layout="constrained")
-    left, right = figure.subfigures(1, 2, width_ratios=(2.15, 1))
-    section, image = left.subplots(2, height_ratios=(1, 1.9), sharex=True)
-    echoes, contrast = right.subplots(2)
-    heading = {"loc": "left", "fontweight": "bold", "fontsize": 11}
+    figure = plt.figure(figsize=(7, 9), layout="constrained")
+    upper, lower = figure.subfigures(2, height_ratios=(2, 1))
+    section, image = upper.subplots(2, height_ratios=(1, 1.9), sharex=True)
+    echoes, contrast = lower.subplots(1, 2)
+    heading = {"loc": "left", "fontweight": "bold", "fontsize": 12}
 
     tz.plot.scene(simulation, legend=False, ax=section)
     section.set(aspect="auto", xlabel="", ylabel="Depth (mm)")
     section.set_title("A tumour under 0.3 mm of fat", **heading)
     for text, x, y, color in [
         ("fat", -3.4, 0.5, "0.2"),
-        ("fibroglandular tissue", -2.9, 1.44, "0.2"),
+        ("gland", -3.4, 1.38, "0.2"),
         ("tumour", 0, 0.9, "white"),
         ("nodule", 3.1, 0.33, "0.2"),
-        ("beam", 0.72, -0.12, "#0072B2"),
+        ("beam", 0.8, -0.12, "#0072B2"),
     ]:
         section.text(x, y, text, color=color, ha="center", va="center")
 
     tz.plot.bscan(scan, gate=(1 * ps, 17.5 * ps), limit=0.2, smooth=True, ax=image)
     image.set_xlim(POSITIONS[0] / mm, POSITIONS[-1] / mm)
-    image.set_title(
-        f"Its B-scan: one simulation at each of {POSITIONS.size} beam positions", **heading
-    )
+    image.set_title(f"Its B-scan, from {POSITIONS.size} simulations", **heading)
     for text, x, time in [
         ("surface", -3.4, 3.9),
         ("tumour", 0, 4.3),
@@ -103,12 +101,12 @@ def draw(simulation, scan, study):
 
     depths = np.linspace(DEPTHS[0], DEPTHS[-1], 30)
     flat = [100 * flat_contrast(depth) for depth in depths]
-    contrast.plot(depths / mm, flat, "--", color="0.45", label="flat tumour, plane wave (exact)")
+    contrast.plot(depths / mm, flat, "--", color="0.45", label="flat, plane wave (exact)")
     simulated = study.depth / mm, 100 * study.contrast
     contrast.plot(*simulated, "o-", color="#8E3B68", markersize=4, label="this tumour and beam")
     contrast.set(xlabel="Margin (mm)", ylabel="Echo (% of incident pulse)", xlim=(0, 2.1))
-    contrast.set_ylim(0, 45)
-    contrast.legend(frameon=False, loc="upper right", fontsize=9)
+    contrast.set_ylim(0, 50)
+    contrast.legend(frameon=False, loc="upper right", fontsize=10)
     contrast.set_title("Contrast against margin", **heading)
     for ax in (echoes, contrast):
         ax.spines[["top", "right"]].set_visible(False)
@@ -131,7 +129,8 @@ def main():
     study = tz.imaging.margin_study(under_margin, DEPTHS, **options)
     for depth, contrast in zip(study.depth, study.contrast, strict=True):
         print(f"margin {depth / mm:4.2f} mm: contrast {contrast:.3f}")
-    draw(simulation, scan, study).savefig(arguments.out, dpi=120)
+    with plt.rc_context({"font.size": 12}):
+        draw(simulation, scan, study).savefig(arguments.out, dpi=120)
     print(f"Wrote {arguments.out}")
 
 

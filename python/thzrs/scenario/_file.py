@@ -1,4 +1,4 @@
-"""Scenario files: a whole simulation in TOML. docs/scenarios.md describes the format."""
+"""Scenario files: a whole simulation in TOML. docs/reference/scenario.md lists the keys."""
 
 import math
 from dataclasses import dataclass

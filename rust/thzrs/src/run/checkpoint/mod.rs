@@ -1,4 +1,4 @@
-//! A run's state as bytes, and back. docs/results.md lists the arrays.
+//! A run's state as bytes, and back. docs/reference/stored.md lists the arrays.
 //!
 //! A checkpoint is a stream of chunks of named arrays, indexed by the grid's nodes. It says nothing
 //! of how memory is laid out or of who stepped which row, and it holds every setting that had a
