@@ -1,4 +1,4 @@
-"""The accuracy, speed and memory of `imaging.invert`, for docs/layers.md.
+"""The accuracy, speed and memory of `imaging.invert`, for docs/accuracy.md and performance.md.
 
 The scans come from the tests' own spectrometer, which has nothing of thzrs in it. With
 THZRS_TEST_DATA set its pulses are real ones.
@@ -23,7 +23,7 @@ from layers import specimen
 from layers.specimen import MODEL
 
 import thzrs as tz
-from thzrs.units import mm, ps, um
+from thzrs.units import deg, mm, ps, um
 
 PULSES = lab.REAL if lab.has_real_pulses() else ("clean", "rough")
 
@@ -50,7 +50,7 @@ def accuracy() -> None:
 
 
 def wrong() -> None:
-    """what becomes of the pixels when the model is wrong"""
+    """what becomes of the pixels when the model or the stated setup is wrong"""
 
     def under(medium: object, depth: float) -> object:
         return lambda d, share: ([medium, lab.FAT, specimen.wet(share)], [depth, d])
@@ -62,31 +62,99 @@ def wrong() -> None:
         fat = lab.relaxing(2.35 * factor**2, (0.45 * factor**2, 0.35))
         return lambda d, share: ([fat, specimen.wet(share)], [d])
 
+    # How each scan is made, and what is misstated about it.
     cases = {
-        "fat's index 5 % higher": denser(1.05),
-        "fat's index 5 % lower": denser(0.95),
-        "fat's index 1 % higher": denser(1.01),
-        "5 µm of water on the window": under(lab.WATER, 5),
-        "50 µm of tissue on the window": under(specimen.wet(0.3), 50),
-        "100 µm of 30 % water under the fat": over(specimen.wet(0.3), 100),
+        "fat's index 5 % higher": ({"below": denser(1.05)}, {}),
+        "fat's index 5 % lower": ({"below": denser(0.95)}, {}),
+        "fat's index 1 % higher": ({"below": denser(1.01)}, {}),
+        "5 µm of water on the window": ({"below": under(lab.WATER, 5)}, {}),
+        "50 µm of tissue on the window": ({"below": under(specimen.wet(0.3), 50)}, {}),
+        "100 µm of 30 % water under the fat": ({"below": over(specimen.wet(0.3), 100)}, {}),
+        "3 µm of air on the window": ({"below": under(lab.AIR, 3)}, {}),
+        "TM stated for TE at 30°": ({"angle": 30}, {"polarization": "TM"}),
+        "TM stated for TE at 15°": ({"angle": 15}, {"polarization": "TM"}),
+        "0° stated for 30°": ({"angle": 30}, {"angle": 0.0}),
+        "25° stated for 30°": ({"angle": 30}, {"angle": 25 * deg}),
+        "glass stated for z-cut quartz": ({}, {"window": lab.WINDOW}),
     }
-    print("case: flagged; ok and covered; ok and beyond 3 errors, with the worst of those")
-    for name, below in cases.items():
-        rows = []
+    print("case: scans warned of; pixels not ok; pixels that are ok, in a scan with no warning,")
+    print("and beyond 3 errors, with the worst of those")
+    for name, (made, misstated) in cases.items():
+        rows, warned = [], 0
         for pulse in PULSES:
-            scan = specimen.scan(pulse, (10, 8), below=below)
-            maps = tz.imaging.invert(scan.image, MODEL, **scan.setup)
+            scan = specimen.scan(pulse, (10, 8), **made)
+            maps, said = lab.heard(tz.imaging.invert, scan.image, MODEL, **scan.setup | misstated)
             (depth, its), (water, own) = scan.errors(maps)
+            ok = maps.status[~np.isnan(scan.margin)] == "ok"
             missed = (abs(depth) > 3 * its) | (abs(water) > 3 * own)
-            rows.append(
-                [maps.status[~np.isnan(scan.margin)] == "ok", missed, abs(depth) / um, abs(water)]
-            )
-        ok, missed, depth, water = np.concatenate(rows, axis=1)
-        silent = ok * missed > 0
+            rows.append([ok, ok & missed & (not said), abs(depth) / um, abs(water)])
+            warned += bool(said)
+        ok, silent, depth, water = np.concatenate(rows, axis=1)
         print(
-            f"{name:36} {1 - ok.mean():.2f} {np.mean(ok * (1 - missed)):.2f} {silent.mean():.2f} "
-            f"{depth[silent].max(initial=0):.1f} µm {water[silent].max(initial=0):.3f}"
+            f"{name:36} {warned} of {len(PULSES)} {1 - ok.mean():.2f} {silent.mean():.2f} "
+            f"{depth[silent > 0].max(initial=0):.1f} µm {water[silent > 0].max(initial=0):.3f}",
+            flush=True,
         )
+
+
+def edges() -> None:
+    """pixels whose beam lies partly on plain fat, or partly on the bare window"""
+    shares = np.array([0.9, 0.75, 0.5, 0.25, 0.1])
+    print("the rest of the beam; the share on tumour: pixels; ok; their median and worst error in")
+    print("water; pixels with tumour within 1 mm; those of them that are called clear")
+    for name, rest in (("fat", lab.FAT), ("bare", lab.AIR)):
+        found = []
+        for pulse in PULSES:
+            # One seed gives both scans the same drift and noise, so their fields can be mixed.
+            scan = specimen.scan(pulse, (20, 8))
+            other = specimen.scan(pulse, (20, 8), below=lambda *_, rest=rest: ([rest], []))
+            weight = np.r_[shares, np.ones(20 - shares.size)][:, None, None]
+            field = weight * scan.image.field + (1 - weight) * other.image.field
+            image = dataclasses.replace(scan.image, field=field)
+            maps = tz.imaging.invert(image, MODEL, **scan.setup)
+            clear = tz.imaging.decide(maps, margin=1 * mm, tumour=0.5).verdict == "clear"
+            found.append([scan.margin, maps.status == "ok", maps["water"] - scan.water, clear])
+        for share, row in zip(shares, np.transpose(found, (2, 1, 0, 3)), strict=False):
+            margin, ok, water, clear = row[:, ~np.isnan(row[0])]
+            off = water[ok > 0] if ok.any() else np.array([np.nan])
+            print(
+                f"{name:5}{share:5.2f} {ok.size} {ok.sum():3.0f} {np.median(off):+.2f} "
+                f"{abs(off).max():.2f} {np.sum(margin < mm)} {clear[margin < mm].sum():.0f}"
+            )
+
+
+def fat() -> None:
+    """maps whose model of the fat is itself measured, from one pair of traces on the same window"""
+    print("pulse: the share that is ok; margin (µm) and water at 95 % of those; warnings")
+    for seed, pulse in enumerate(PULSES):
+        scan, rng = specimen.scan(pulse, (10, 8), angle=30), np.random.default_rng(seed)
+        r = specimen.behind([lab.FAT], window=2000 + rng.uniform(-5, 5), angle=30)
+        traces = lab.scan(pulse, r, rng, **lab.drift(rng)), scan.image.reference
+        spectrum = tz.extract_reflection(*traces, shift="auto", **scan.setup)
+        own = tz.fit_debye(spectrum, "auto", bounds="wide").model
+        model = tz.LayerModel([(own, specimen.MARGIN)], MODEL.backing)
+        maps, said = lab.heard(tz.imaging.invert, scan.image, model, **scan.setup)
+        ok = maps.status[~np.isnan(scan.margin)] == "ok"
+        off = abs(np.array(scan.errors(maps))[:, 0, ok]) / [[um], [1]]
+        sizes = np.quantile(off, 0.95, axis=1).round(3) if ok.any() else "-"
+        print(f"{pulse:15} {ok.mean():.2f} {sizes} {len(said)}")
+
+
+def pairs() -> None:
+    """`fit_layers` on 20 single pairs of traces for each pulse, at 30°"""
+    print("pulse: ok; the worst margin (µm) and water among those; the share in 2 errors")
+    for pulse in PULSES:
+        found = []
+        for seed in range(20):
+            scan = specimen.scan(pulse, (4, 2), seed, angle=30)
+            i, j = np.argwhere(~np.isnan(scan.margin))[0]
+            fit = tz.fit_layers(scan.image.trace(i, j), scan.image.reference, MODEL, **scan.setup)
+            truth = {"margin": scan.margin[i, j], "water": scan.water[i, j]}
+            if fit.status == "ok":
+                found.append([(abs(fit[k].value - v), fit[k].error) for k, v in truth.items()])
+        off, error = np.reshape(found, (-1, 2, 2)).T
+        worst, covered = off.max(axis=1, initial=0) / [um, 1], np.mean(off < 2 * error, axis=1)
+        print(f"{pulse:15} {len(found):2} {worst.round(3)} {covered.round(2)}")
 
 
 def by_scipy(scan: specimen.Scan) -> float:
@@ -185,7 +253,7 @@ def bscan() -> None:
 
 
 def main() -> None:
-    studies = {study.__name__: study for study in (accuracy, wrong, speed, memory, bscan)}
+    studies = {s.__name__: s for s in (accuracy, fat, pairs, wrong, edges, bscan, speed, memory)}
     epilog = "; ".join(f"{name}: {study.__doc__}" for name, study in studies.items())
     parser = argparse.ArgumentParser(description=__doc__, epilog=epilog.replace("%", "%%"))
     parser.add_argument("study", nargs="?", choices=studies, default="accuracy")

@@ -2,7 +2,7 @@
 
     THZRS_TEST_DATA=FOLDER python benchmarks/lab_conditions.py [STUDY ...]
 
-The studies are reflection, atr, errors, air, films and scan; by default all run.
+The studies are reflection, atr, errors, unseen, air, slabs, films and scan; by default all run.
 The records come from tests/extraction/lab.py: seven measured pulses, sent through layers that are
 solved with nothing of thzrs.
 """
@@ -21,6 +21,7 @@ from extraction import lab
 import thzrs as tz
 from thzrs.units import THz, deg, mm, ps, um
 
+STUDIES = ("reflection", "atr", "errors", "unseen", "air", "slabs", "films", "scan")
 RUNS, FILMS = 16, 10  # for each pulse
 
 
@@ -93,6 +94,55 @@ def errors():
         print(f"{case:14}{np.mean(shares, axis=0).round(2)}  {each}")
 
 
+def unseen():
+    def covered(medium, depth):
+        return lab.behind_window(lab.WET, cover=[(medium, depth)])
+
+    def preset(name):
+        material = tz.materials.get(name)
+        return lambda f: material._permittivity(f * THz)
+
+    wet, water, auto = lab.behind_window(lab.WET), preset("water"), {"shift": "auto"}
+    # The true medium, what is reflected, the record, the sample's drift, and the options.
+    cases = {
+        "3 µm of air under wet tissue": (lab.WET, covered(lab.AIR, 3), {}, {}, auto),
+        "10 µm of air": (lab.WET, covered(lab.AIR, 10), {}, {}, auto),
+        "10 µm of fat": (lab.WET, covered(lab.FAT, 10), {}, {}, auto),
+        "30 µm of fat": (lab.WET, covered(lab.FAT, 30), {}, {}, auto),
+        "the back echo alone, 30 fs late": (lab.WET, wet, {"start": 18}, {"delay": 0.03}, {}),
+        "water with shift='auto'": (water, lab.behind_window(water), {}, {}, auto),
+    }
+    print("Results with no warning, over 0.3-1.2 THz, and their median and worst error")
+    rng = np.random.default_rng(5)
+    for title, (medium, below, record, moved, options) in cases.items():
+        silent = []
+        for name in lab.REAL * 2:
+            sample = lab.scan(name, below, rng, **record, **moved)
+            bare = lab.scan(name, lab.behind_window(lab.AIR), rng, **record)
+            spectrum, said = lab.heard(
+                tz.extract_reflection, sample, bare, band=lab.BAND, **options, **lab.SETUP
+            )
+            silent += [] if said else [lab.error(spectrum, medium).max()]
+        sizes = f"{np.median(silent):.1%} {max(silent):.1%}" if silent else ""
+        print(f"{title:34}{len(silent):2} of {2 * len(lab.REAL)}  {sizes}")
+
+
+def slabs():
+    folder = Path(os.environ["THZRS_TEST_DATA"], "instruments")
+    pvdf = tz.read_measurements(folder / "PVDF_520um.thz")[0]
+    silicon = [tz.read_trace(next(folder.glob(f"2*{k}_Purged*"))) for k in ("Silicon", "Air")]
+    print("Measured slabs: the thickness from the traces, and the index at 1 THz")
+    for name, traces, stated in (
+        ("silicon", silicon, None),
+        ("PVDF", (pvdf.sample, pvdf.reference), pvdf.thickness),
+    ):
+        found = tz.estimate_thickness(*traces)
+        spectrum, _ = lab.heard(tz.extract_transmission, *traces, thickness=stated or found)
+        index = np.interp(1 * THz, spectrum.frequency, spectrum.index)
+        print(f"{name:8}{found / um:.0f} µm; {index:.3f} for {(stated or found) / um:.0f} µm")
+    print(lab.heard(tz.fit_medium, spectrum)[0].report())
+
+
 def air():
     paths = sorted(Path(os.environ["THZRS_TEST_DATA"]).glob("air-scans/*.thz"))
     scans, options = list(map(tz.read_trace, paths)), {"band": (0.3 * THz, 2.5 * THz)}
@@ -153,6 +203,6 @@ def scan():
 
 
 if __name__ == "__main__":
-    for study in sys.argv[1:] or ["reflection", "atr", "errors", "air", "films", "scan"]:
+    for study in sys.argv[1:] or STUDIES:
         globals()[study]()
         print(flush=True)

@@ -31,7 +31,7 @@ def test_the_first_version_reads_as_the_same_model_in_python():
 
 
 def test_the_manual_shows_the_built_in_model(tmp_path):
-    page = (Path(__file__).parents[2] / "docs/guides/detection.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/model_files.md").read_text(encoding="utf-8")
     (tmp_path / "model.toml").write_text(re.findall(r"```toml\n(.*?)```", page, re.DOTALL)[0])
     assert read_model_file(tmp_path / "model.toml").model == read_model_file(BREAST_MARGIN).model
 

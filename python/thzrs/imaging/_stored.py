@@ -1,4 +1,4 @@
-"""`Maps` as a tree for `save`, and back. docs/detection.md describes the file."""
+"""`Maps` as a tree for `save`, and back. docs/reference/detection.md describes the file."""
 
 from typing import Any
 

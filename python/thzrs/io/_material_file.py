@@ -1,4 +1,4 @@
-"""One material in a TOML file of its own. docs/fitting.md describes the format."""
+"""One material in a TOML file of its own. docs/reference/model_files.md has the format."""
 
 import dataclasses
 import math

@@ -1,6 +1,6 @@
 """Model files: layers with unknowns, how they were measured, and how to judge their maps.
 
-docs/detection.md describes the format.
+docs/reference/model_files.md describes the format.
 """
 
 from collections.abc import Mapping

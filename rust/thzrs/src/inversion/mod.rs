@@ -27,7 +27,7 @@
 //!
 //! The pulse is never gated. The reference gives the incident pulse, and the model's prediction is
 //! compared with the sample in the time domain, inside the record. So ringing, precursors and
-//! records that are cut short do no harm. docs/layers.md describes the method.
+//! records that are cut short do no harm. docs/methods.md describes the method.
 
 mod calibration;
 mod decimation;
