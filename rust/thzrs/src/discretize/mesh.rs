@@ -13,7 +13,7 @@ use crate::constants::LIGHT_SPEED;
 use crate::domain::Subdomain;
 use crate::engine::{
     BLOCK, Component, Cpml, Plane, PlaneCpml, Real, Row, RowCpml, Strip, SubpixelPair, TimeStep,
-    medium_at,
+    Wall, medium_at,
 };
 use crate::error::{Error, Result};
 use crate::math::PoleResidue;
@@ -88,8 +88,8 @@ impl Mesh {
             thickness: pml,
             speeds: indices.map(|index| time_step.courant / index),
             alpha_dt,
-            wall: f64::NEG_INFINITY,
             alpha_grading,
+            walls: Wall::NONE,
         };
         let least = |strips: &[Strip; 3], cell: usize| -> f64 {
             let constant = |component: Component| medium_at(&strips[component], cell).constant;
@@ -113,8 +113,9 @@ impl Mesh {
         // On a centred axis the near wall is the far one's image. Along z that is half a cell in.
         let lateral = |axis: &Axis, indices: [f64; 2], inset: f64| {
             let middle = axis.middle.filter(|_| !axis.is_periodic);
-            let image = |middle: usize| (middle - axis.cells) as f64 + inset;
-            Cpml { wall: middle.map_or(f64::NEG_INFINITY, image), ..cpml(axis, indices, alpha_dt) }
+            let image =
+                |middle: usize| [Wall::odd((middle - axis.cells) as f64 + inset), Wall::NONE[1]];
+            Cpml { walls: middle.map_or(Wall::NONE, image), ..cpml(axis, indices, alpha_dt) }
         };
         let (x_cpml, y_cpml) = (Some(lateral(x, sides, 0.0)), cpml(&grid.y, ends, ends_alpha_dt));
         let z_cpml = grid.z.as_ref().map(|z| lateral(z, [sides[0].min(sides[1]); 2], 0.5));
@@ -153,7 +154,7 @@ impl Mesh {
         let x = &own.x.cpml(self.x_cpml.as_ref().unwrap_or(&self.y_cpml));
         let row = |(index, whole): (usize, &[Strip; 3])| {
             let cpml = RowCpml { x, y: self.x_cpml.as_ref().map(|_| (&self.y_cpml, index)) };
-            let strips = Component::OF_2D.map(|each| own.strip(each, &whole[each]));
+            let strips = whole.each_ref().map(|strip| own.strip(strip));
             let strips = strips.each_ref().map(|strip| (!strip.is_empty()).then_some(strip));
             let pairs = own.pairs(&self.pairs[index]);
             Row::new(own.x.len() / BLOCK, strips, &pairs, self.time_step, cpml)
@@ -177,8 +178,8 @@ impl Mesh {
             if cancel.load(Ordering::Relaxed) {
                 return Err(Error::Cancelled);
             }
-            let strip = |each, z| own.strip(each, &voxels.strip(each, y, own.plane(each, z)));
-            let rows = (0..own.z.len()).map(|z| voxels.electric.map(|each| strip(each, z)));
+            let strip = |each, z| own.strip(&voxels.strip(each, y, z));
+            let rows = own.planes().map(|z| voxels.electric.map(|each| strip(each, z)));
             let cpml = PlaneCpml { x, y: (&self.y_cpml, y), z };
             Ok(Plane::new(rows, electric_first, self.time_step, cpml))
         };

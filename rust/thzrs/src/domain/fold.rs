@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::engine::Wall;
+
 /// A plane in which the field is its own image.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Mirror {
@@ -36,8 +38,9 @@ impl Fold {
         Self { cells, period: None, mirror: None }
     }
 
-    pub fn is_open(&self) -> bool {
-        self.period.is_none() && self.mirror.is_none()
+    /// Whether one end of the axis is filled from the other.
+    pub(super) fn wraps(&self) -> bool {
+        self.period.is_some() && self.mirror.is_none()
     }
 
     /// The nodes that have to be stepped.
@@ -50,12 +53,6 @@ impl Fold {
         }
     }
 
-    /// The near wall is the far one's image only to rounding, so a halo must not reach it.
-    pub(super) fn deepest_halo(&self) -> usize {
-        let open = self.mirror.filter(|_| self.period.is_none());
-        open.map_or(usize::MAX, |mirror| (mirror.plane / 2).saturating_sub(3).max(1))
-    }
-
     /// The half cells by which a component lies past the mirror, within half a period either way.
     fn past_mirror(&self, node: isize, staggered: bool) -> Option<isize> {
         let past = 2 * node + isize::from(staggered) - self.mirror?.plane as isize;
@@ -63,16 +60,33 @@ impl Fold {
         Some(period.map_or(past, |period| (past + period - 1).rem_euclid(2 * period) + 1 - period))
     }
 
-    pub(super) fn image(&self, node: isize, staggered: bool) -> Image {
-        if let (Some(past), Some(mirror)) = (self.past_mirror(node, staggered), self.mirror) {
-            let image = (mirror.plane + past.unsigned_abs()) / 2;
-            // What lies beyond the near wall has no image within the far one.
-            return Image { node: image.min(self.cells - 1), flipped: past < 0 };
-        }
-        let wrapped = |period: &Range<usize>| {
+    /// The node of the period that a node repeats.
+    pub(super) fn wrapped(&self, node: isize) -> usize {
+        self.period.as_ref().map_or(node as usize, |period| {
             period.start + (node - period.start as isize).rem_euclid(period.len() as isize) as usize
+        })
+    }
+
+    pub(super) fn image(&self, node: isize, staggered: bool) -> Image {
+        match (self.past_mirror(node, staggered), self.mirror) {
+            (Some(past), Some(Mirror { plane, .. })) => {
+                Image { node: (plane + past.unsigned_abs()) / 2, flipped: past < 0 }
+            }
+            _ => Image { node: self.wrapped(node), flipped: false },
+        }
+    }
+
+    /// The mirrors as walls of a box that begins at the node `start`.
+    pub(super) fn walls(&self, start: isize) -> Option<[Wall; 2]> {
+        let plane = self.mirror?.plane;
+        let wall = |plane: usize| Wall {
+            position: 0.5 * plane as f64 - start as f64,
+            is_even: !self.is_odd(plane % 2 == 1),
         };
-        Image { node: self.period.as_ref().map_or(node as usize, wrapped), flipped: false }
+        Some([
+            wall(plane),
+            self.period.as_ref().map_or(Wall::NONE[1], |one| wall(plane + one.len())),
+        ])
     }
 
     /// Whether a component changes its sign across the mirror.

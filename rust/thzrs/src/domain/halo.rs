@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::ops::Range;
 
-use super::pack::{Line, Packing, Piece, Take, Unpacking, pack, unpack};
+use super::pack::{Line, Packing, Piece, Unpacking, pack, unpack};
 use super::subdomain::{Split, Stretch, Subdomain};
 use super::transport::{Ranks, from_bytes, out_of_step, to_bytes};
 use crate::engine::{Engine, Level, Real, RowLayout, Slot, overlap};
@@ -14,18 +14,9 @@ use crate::error::Result;
 const CELLS_PER_ROUND: usize = 1 << 15;
 
 /// A plane of the receiver's box, and the plane of the sender's that fills some of it.
-#[derive(Clone, Copy, PartialEq)]
 struct Plane {
     to: usize,
     from: usize,
-    kind: PlaneKind,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct PlaneKind {
-    /// Across a mirror, the components on the nodes and those between come from different planes.
-    only_staggered: Option<bool>,
-    flipped: bool,
     /// Whether the receiver owns the plane, so that only its halo along x is filled.
     own: bool,
 }
@@ -33,64 +24,39 @@ struct PlaneKind {
 /// What one rank sends to another, or to itself.
 struct Route {
     planes: Vec<Plane>,
-    /// The receiver's stretches along x that the sender owns, on the nodes and between them.
-    stretches: [Vec<Stretch>; 2],
+    /// The receiver's stretches along x that the sender owns.
+    stretches: Vec<Stretch>,
 }
 
 impl Route {
     /// `to` has the receiver's stretches along x and z, and `from` the sender's parts.
-    fn new(to: [&[Vec<Stretch>; 2]; 2], from: [&Split; 2]) -> Option<Self> {
+    fn new(to: [&Vec<Stretch>; 2], from: [&Split; 2]) -> Option<Self> {
         let [stretches, along_z] = [0, 1].map(|axis| {
-            let owned = |stretch: &&Stretch| stretch.owner == from[axis].part;
-            to[axis].each_ref().map(|all| all.iter().filter(owned).cloned().collect::<Vec<_>>())
+            let owned = |stretch: &&Stretch| stretch.owner == Some(from[axis].part);
+            to[axis].iter().filter(owned).cloned().collect::<Vec<_>>()
         });
-        let mut planes: Vec<Plane> = Vec::new();
-        for (stretch, staggered) in [false, true].into_iter().flat_map(|staggered| {
-            along_z[usize::from(staggered)].iter().map(move |stretch| (stretch, staggered))
-        }) {
-            let Stretch { flipped, own, .. } = *stretch;
-            if stretches.iter().flatten().any(|along_x| !(own && along_x.own)) {
-                planes.extend(stretch.nodes.clone().map(|node| Plane {
-                    to: stretch.cells_of(&(node..node + 1)).start,
-                    from: from[1].cell(node),
-                    kind: PlaneKind { only_staggered: Some(staggered), flipped, own },
-                }));
-            }
+        let mut planes = Vec::new();
+        for stretch in along_z.iter().filter(|z| stretches.iter().any(|x| !(z.own && x.own))) {
+            planes.extend(stretch.nodes.clone().map(|node| Plane {
+                to: stretch.cell_of(node),
+                from: from[1].cell(node),
+                own: stretch.own,
+            }));
         }
-        planes.sort_by_key(|plane| plane.to);
-        planes.dedup_by(|next, kept| {
-            let key = |plane: &Plane| (plane.to, plane.from, plane.kind.flipped, plane.kind.own);
-            let alike = key(next) == key(kept);
-            kept.kind.only_staggered = kept.kind.only_staggered.filter(|_| !alike);
-            alike
-        });
         (!planes.is_empty()).then_some(Self { planes, stretches })
     }
 
-    /// What a row of the sender, `own`, has for the receiver.
-    fn packing(&self, own: &Subdomain, kind: PlaneKind, slots: &[Slot]) -> Packing {
-        let (mut parts, start) = (Vec::new(), own.x.span().start);
-        for slot in slots {
-            let place = slot.variable.component();
-            if kind.only_staggered.is_some_and(|only| only != own.z.is_staggered(place)) {
-                continue;
-            }
-            for stretch in &self.stretches[usize::from(own.x.is_staggered(place))] {
-                let held =
-                    [stretch.nodes.start, stretch.nodes.end].map(|n| (n as isize - start) as usize);
-                let both = overlap(&(held[0]..held[1]), &slot.cells);
-                let Some(cells) = both.filter(|_| !(kind.own && stretch.own)) else { continue };
-                let node = stretch.nodes.start + cells.start - held[0];
-                let first = slot.first + cells.start - slot.cells.start;
-                let negated = (stretch.flipped && own.x.is_odd(slot.like))
-                    != (kind.flipped && own.z.is_odd(slot.like));
-                parts.push((
-                    Piece {
-                        variable: slot.variable.number(),
-                        cells: stretch.cells_of(&(node..node + cells.len())),
-                    },
-                    Take { stored: first..first + cells.len(), reversed: stretch.flipped, negated },
-                ));
+    /// What a row of the sender, which has the part `x`, holds for a plane of the receiver.
+    fn packing(&self, x: &Split, plane: &Plane, slots: &[Slot]) -> Packing {
+        let mut parts = Vec::new();
+        for stretch in self.stretches.iter().filter(|stretch| !(plane.own && stretch.own)) {
+            let held = x.cell(stretch.nodes.start)..x.cell(stretch.nodes.end);
+            for slot in slots {
+                let Some(both) = overlap(&held, &slot.cells) else { continue };
+                let cell = stretch.cell + both.start - held.start;
+                let piece =
+                    Piece { variable: slot.variable.number(), cells: cell..cell + both.len() };
+                parts.push((piece, slot.first + both.start - slot.cells.start));
             }
         }
         Packing::new(parts)
@@ -216,8 +182,7 @@ impl Halos {
         let rows: Vec<_> =
             (0..count).map(|k| k * own.rows / count..(k + 1) * own.rows / count).collect();
         let parts = [&own.x, &own.z].map(|split| {
-            let part =
-                |part: Split| ([false, true].map(|staggered| part.stretches(staggered)), part);
+            let part = |part: Split| (part.stretches(), part);
             (0..split.parts).map(|number| part(split.of(number))).collect::<Vec<_>>()
         });
         let route = |to: usize, from: usize| {
@@ -230,8 +195,8 @@ impl Halos {
             let rounds = rounds(&route, &rows, |row, plane| {
                 let at = [row, plane.from];
                 let (row, start) = engine.row(at);
-                let make = || route.packing(own, plane.kind, &row.slots());
-                let way = ways.number((identity(row), plane.kind), make);
+                let make = || route.packing(&own.x, plane, &row.slots());
+                let way = ways.number((identity(row), plane.own), make);
                 (at, start, way, ways.values[way as usize].length)
             });
             Some(Link { peer, ways: ways.values, rounds })

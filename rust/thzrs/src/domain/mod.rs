@@ -2,13 +2,13 @@
 //!
 //! An engine steps a box: the nodes that its rank owns, and around them a halo that is `k` cells
 //! deep. A step spoils one more cell at the edge of the box, so the box can take `k` steps by
-//! itself. Then the halo is filled again from the owner of each of its nodes, which is a neighbour,
-//! the far side of a period, or the near side of a mirror:
+//! itself. Then the halo is filled again from the owner of each of its nodes, which is a neighbour
+//! or the far side of a period. At a mirror the image is known at every step, so the box just ends:
 //!
 //! ```text
-//! a neighbour      … 5 6 7 | 8 9 10 11 | 12 13 14 …
-//! a period of 4      1 2 3 | 0 1  2  3 |  0  1  2
-//! a mirror at 8   ±11 ±10 ±9 | 8 9 10 11 …
+//! a neighbour    … 5 6 7 | 8 9 10 11 | 12 13 14 …
+//! a period of 4    1 2 3 | 0 1  2  3 |  0  1  2
+//! a mirror at 8          ‖ 8 9 10 11 | 12 13 14 …
 //! ```
 //!
 //! Media, sources and monitors are described for the whole grid, and are cut to the box here. A
@@ -30,7 +30,6 @@ pub(crate) use energy::energy;
 pub(crate) use fold::{Fold, Mirror};
 pub(crate) use halo::Halos;
 pub(crate) use records::{Records, Sums};
-pub(crate) use restrict::Images;
 pub(crate) use subdomain::Subdomain;
 pub(crate) use transport::Ranks;
 pub use transport::Transport;

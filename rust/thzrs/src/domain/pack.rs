@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use bytemuck::{bytes_of, cast_slice, cast_slice_mut};
+use bytemuck::{cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 
 use crate::engine::{Real, Slot, hull, overlap};
@@ -21,60 +21,39 @@ pub(super) struct Piece {
     pub cells: Range<usize>,
 }
 
-/// Neighbouring values of the sender's row.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(super) struct Take {
-    pub stored: Range<usize>,
-    pub reversed: bool,
-    pub negated: bool,
-}
-
 /// What one kind of row sends. Both lists are in the order of the message.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) struct Packing {
     pub pieces: Vec<Piece>,
-    takes: Vec<Take>,
+    /// Where they lie in the sender's row.
+    takes: Vec<Range<usize>>,
     pub length: usize,
 }
 
 impl Packing {
-    /// In the order of the storage, so that a whole row is a few long copies.
-    pub fn new(mut parts: Vec<(Piece, Take)>) -> Self {
-        parts.sort_by_key(|(_, take)| take.stored.start);
+    /// From each piece, and the index of its first value. They are sent in the order of the
+    /// storage, so that a whole row is a few long copies.
+    pub fn new(mut parts: Vec<(Piece, usize)>) -> Self {
+        parts.sort_by_key(|(_, first)| *first);
         let mut packing = Self { pieces: Vec::new(), takes: Vec::new(), length: 0 };
-        for (piece, take) in parts {
-            packing.length += take.stored.len();
+        for (piece, first) in parts {
+            let count = piece.cells.len();
+            packing.length += count;
             packing.pieces.push(piece);
             match packing.takes.last_mut() {
-                Some(last)
-                    if (last.stored.end, last.negated) == (take.stored.start, take.negated)
-                        && !(last.reversed || take.reversed) =>
-                {
-                    last.stored.end = take.stored.end;
-                }
-                _ => packing.takes.push(take),
+                Some(last) if last.end == first => last.end += count,
+                _ => packing.takes.push(first..first + count),
             }
         }
         packing
     }
 
     fn pack<T: Real>(&self, row: &[T], mut message: &mut [u8]) {
-        for Take { stored, reversed, negated } in &self.takes {
+        for stored in &self.takes {
             let values = &row[stored.clone()];
             let (own, rest) = message.split_at_mut(size_of_val(values));
+            own.copy_from_slice(cast_slice(values));
             message = rest;
-            let sign = T::of(if *negated { -1.0 } else { 1.0 });
-            let put = |(slot, &value): (&mut [u8], &T)| {
-                // A −0 would not count as being at rest.
-                let mut image = value * sign;
-                image += T::zeroed();
-                slot.copy_from_slice(bytes_of(&image));
-            };
-            match (reversed, negated) {
-                (false, false) => own.copy_from_slice(cast_slice(values)),
-                (false, true) => own.chunks_exact_mut(size_of::<T>()).zip(values).for_each(put),
-                _ => own.chunks_exact_mut(size_of::<T>()).zip(values.iter().rev()).for_each(put),
-            }
         }
     }
 }
@@ -166,9 +145,7 @@ pub(super) fn unpack<T: Real>(
     let batch = lines.len().div_ceil((message.len() / (GRAIN * size_of::<T>())).max(1));
     let (mut batches, mut rest, mut base) = (Vec::new(), lines, 0);
     while !rest.is_empty() {
-        // Two lines may fill one row, and must then stay together.
-        let last = rest[batch.min(rest.len()) - 1].start;
-        let (own, later) = rest.split_at(rest.partition_point(|line| line.start <= last));
+        let (own, later) = rest.split_at(batch.min(rest.len()));
         let end = later.first().map_or(base + storage.len(), |line| line.start);
         let (values, beyond) = storage.split_at_mut(end - base);
         batches.push((own, values, base));

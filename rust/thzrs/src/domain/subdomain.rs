@@ -33,21 +33,19 @@ pub(crate) struct Split {
 /// Neighbouring cells of a box that take their values from neighbouring nodes of one part.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Stretch {
-    pub cells: Range<usize>,
-    /// The nodes, which the cells meet backward if they are `flipped`.
+    /// The first of the cells.
+    pub cell: usize,
     pub nodes: Range<usize>,
-    pub flipped: bool,
-    pub owner: usize,
+    /// Cells behind a mirror have none, and are never filled.
+    pub owner: Option<usize>,
     /// Whether the cells are those nodes themselves, and no halo.
     pub own: bool,
 }
 
 impl Stretch {
-    /// The cells that some of its nodes fill.
-    pub fn cells_of(&self, nodes: &Range<usize>) -> Range<usize> {
-        let skipped =
-            if self.flipped { self.nodes.end - nodes.end } else { nodes.start - self.nodes.start };
-        self.cells.start + skipped..self.cells.start + skipped + nodes.len()
+    /// The cell that one of its nodes fills, or the end of its cells for the end of its nodes.
+    pub fn cell_of(&self, node: usize) -> usize {
+        self.cell + node - self.nodes.start
     }
 }
 
@@ -59,6 +57,11 @@ impl Split {
     /// Whether a component changes its sign across the mirror.
     pub(super) fn is_odd(&self, component: Component) -> bool {
         self.fold.is_odd(self.is_staggered(component))
+    }
+
+    /// Whether a component at a node lies behind a mirror.
+    pub fn is_image(&self, component: Component, node: usize) -> bool {
+        self.fold.image(node as isize, self.is_staggered(component)).flipped
     }
 
     /// The same axis, as another part has it.
@@ -91,12 +94,17 @@ impl Split {
         let (owned, halo) = (self.owned(), self.halo as isize);
         let (start, end) = (owned.start as isize - halo, owned.end as isize + halo);
         let rounded = |length: isize| (length as usize).next_multiple_of(self.multiple) as isize;
-        if self.fold.period.is_some() {
+        if self.fold.wraps() {
             return start..start + rounded(end - start);
         }
-        let (start, cells) = (start.max(0), self.fold.cells as isize);
-        let length = rounded(end.min(cells) - start);
-        start.min(cells - length)..(start + length).min(cells)
+        // The first and last planes along z have no difference across their outer faces.
+        let spare = isize::from(self.fold.mirror.is_some() && self.axis == 2);
+        let (kept, is_periodic) = (self.fold.kept(), self.fold.period.is_some());
+        let low = kept.start as isize - spare;
+        let high = kept.end as isize + if is_periodic { spare } else { 0 };
+        let length = rounded(end.min(high) - start.max(low));
+        let start = start.max(low).min(high - length).max(if is_periodic { low } else { 0 });
+        start..start + length
     }
 
     /// The cells in its box.
@@ -109,26 +117,20 @@ impl Split {
         (node as isize - self.span().start) as usize
     }
 
-    /// Where each cell of the box has its values from, for the components on or between the nodes.
-    pub(super) fn stretches(&self, staggered: bool) -> Vec<Stretch> {
-        let mut stretches: Vec<Stretch> = Vec::new();
+    /// Where each cell of the box has its values from.
+    pub(super) fn stretches(&self) -> Vec<Stretch> {
+        let (mut stretches, fold) = (Vec::<Stretch>::new(), &self.fold);
         for (cell, at) in self.span().enumerate() {
-            let image = self.fold.image(at, staggered);
-            let (node, flipped, owner) = (image.node, image.flipped, self.owner(image.node));
-            let own = owner == self.part && node as isize == at && !flipped;
-            let follows = |last: &Stretch| {
-                (last.flipped, last.owner, last.own) == (flipped, owner, own)
-                    && if flipped { last.nodes.start == node + 1 } else { last.nodes.end == node }
-            };
+            let is_itself = !fold.wraps() && (0..fold.cells as isize).contains(&at);
+            let node = if is_itself { at as usize } else { fold.wrapped(at) };
+            let is_kept = fold.wraps() || (is_itself && fold.kept().contains(&node));
+            let owner = is_kept.then(|| self.owner(node));
+            let own = owner == Some(self.part) && node as isize == at;
             match stretches.last_mut() {
-                Some(last) if follows(last) => {
-                    last.cells.end += 1;
-                    last.nodes = last.nodes.start.min(node)..last.nodes.end.max(node + 1);
+                Some(last) if (last.nodes.end, last.owner, last.own) == (node, owner, own) => {
+                    last.nodes.end += 1;
                 }
-                _ => {
-                    let (cells, nodes) = (cell..cell + 1, node..node + 1);
-                    stretches.push(Stretch { cells, nodes, flipped, owner, own });
-                }
+                _ => stretches.push(Stretch { cell, nodes: node..node + 1, owner, own }),
             }
         }
         stretches
@@ -143,8 +145,8 @@ pub(crate) struct Subdomain {
     pub z: Split,
     /// The engine's rows in each plane.
     pub rows: usize,
-    /// For the components on the nodes and those between, the stretches along x and along z.
-    pub(super) stretches: [[Vec<Stretch>; 2]; 2],
+    /// Along x and along z.
+    pub(super) stretches: [Vec<Stretch>; 2],
 }
 
 impl Subdomain {
@@ -173,12 +175,11 @@ impl Subdomain {
         let usable = |&along_x: &usize| {
             ranks.is_multiple_of(along_x) && (folds[1].cells > 1 || along_x == ranks)
         };
-        let deepest = folds[0].deepest_halo().min(folds[1].deepest_halo());
-        let halos = HALOS.map(|depth| halo.unwrap_or(depth).min(deepest));
+        let halos = HALOS.map(|depth| halo.unwrap_or(depth));
         let all = (1..=ranks).filter(usable).flat_map(|along_x| halos.map(|halo| (along_x, halo)));
         let costed = all.map(split).map(|one| (one.cost(threads), one));
         let (_, mut best) = costed.min_by(|a, b| a.0.total_cmp(&b.0)).expect("x can be cut");
-        best.stretches = [false, true].map(|half| [&best.x, &best.z].map(|s| s.stretches(half)));
+        best.stretches = [&best.x, &best.z].map(Split::stretches);
         best
     }
 
@@ -195,11 +196,7 @@ impl Subdomain {
     /// The steps that a box can take between one filling of the halos and the next.
     pub fn steps_alone(&self) -> usize {
         let alone = self.x.parts * self.z.parts == 1;
-        if alone && self.x.fold.is_open() && self.z.fold.is_open() {
-            usize::MAX
-        } else {
-            self.x.halo
-        }
+        if alone && !self.x.fold.wraps() && !self.z.fold.wraps() { usize::MAX } else { self.x.halo }
     }
 
     pub(super) fn parts_of(&self, rank: usize) -> [usize; 2] {
@@ -224,13 +221,5 @@ impl Subdomain {
         let area = |size: fn(&Split) -> usize| self.x.most(size) as f64 * self.z.most(size) as f64;
         let [all, owned] = [area(Split::len), area(|split| split.owned().len())];
         [all, all - owned].map(|columns| columns * self.rows as f64)
-    }
-
-    pub(super) fn along_x(&self, component: Component) -> &[Stretch] {
-        &self.stretches[usize::from(self.x.is_staggered(component))][0]
-    }
-
-    pub(super) fn along_z(&self, component: Component) -> &[Stretch] {
-        &self.stretches[usize::from(self.z.is_staggered(component))][1]
     }
 }

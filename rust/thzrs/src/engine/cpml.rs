@@ -32,9 +32,29 @@ pub(crate) struct Cpml {
     pub alpha_dt: f64,
     /// The power of the depth that is left by which α falls to zero.
     pub alpha_grading: i32,
-    /// Up to this position σ is infinite, which cancels the difference. That makes a wall at the
-    /// near end like the one at the far end, as a mirror needs.
-    pub wall: f64,
+    /// At the near end and the far one.
+    pub walls: [Wall; 2],
+}
+
+/// A mirror in which a grid ends. It needs only the CPML's update, with `b = 0`.
+///
+/// Behind it `c = −1` cancels every difference, so the field there stays zero. An odd field on it
+/// stays zero in the same way. An even one lacks the image of its neighbour, and `c = 1` doubles
+/// its difference to make up for that.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Wall {
+    /// In cells along the axis.
+    pub position: f64,
+    /// Whether the components that lie on it keep their sign.
+    pub is_even: bool,
+}
+
+impl Wall {
+    pub const NONE: [Self; 2] = [Self::odd(f64::NEG_INFINITY), Self::odd(f64::INFINITY)];
+
+    pub const fn odd(position: f64) -> Self {
+        Self { position, is_even: false }
+    }
 }
 
 /// `b` and `c` in one block of a row, with no curl factor, for the two fields with a ∂/∂x.
@@ -46,8 +66,9 @@ pub(crate) struct XSlabBlock<T> {
 impl Cpml {
     /// `b` and `c` at a position in cells, or `None` between the slabs.
     pub fn at(&self, position: f64) -> Option<[f64; 2]> {
-        if position <= self.wall {
-            return Some([0.0, -1.0]);
+        if position <= self.walls[0].position || position >= self.walls[1].position {
+            let is_even = self.walls.iter().any(|wall| wall.is_even && wall.position == position);
+            return Some([0.0, if is_even { 1.0 } else { -1.0 }]);
         }
         let side = usize::from(position > self.faces[0]);
         let depth = (self.faces[0] - position).max(position - self.faces[1]) / self.thickness;
@@ -71,8 +92,10 @@ impl Cpml {
 
     /// Where the blocks between the slabs begin and end, on an axis of `blocks` blocks.
     pub fn inner_blocks(&self, blocks: usize) -> [usize; 2] {
-        let near = (((self.faces[0] + BLOCK as f64) as usize) / BLOCK).min(blocks);
-        [near, (self.faces[1] as usize / BLOCK).clamp(near, blocks)]
+        let first = self.faces[0].max(self.walls[0].position);
+        let last = self.faces[1].min(self.walls[1].position);
+        let near = (((first + BLOCK as f64) as usize) / BLOCK).min(blocks);
+        [near, (last as usize / BLOCK).clamp(near, blocks)]
     }
 
     /// The blocks that hold each slab.

@@ -28,7 +28,7 @@ mod variable;
 mod yee;
 
 pub(crate) use ade::TimeStep;
-pub(crate) use cpml::Cpml;
+pub(crate) use cpml::{Cpml, Wall};
 pub(crate) use d2::{Row, RowCpml};
 pub(crate) use d3::{Plane, PlaneCpml};
 pub(crate) use grid_engine::Engine;

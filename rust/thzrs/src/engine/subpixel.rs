@@ -112,14 +112,6 @@ impl PairUpdate {
         1 + 2 * (self.media[0].1.len() + self.media[1].1.len())
     }
 
-    /// The component whose sign the auxiliary value with this number takes in a mirror across x,
-    /// where the normal's part along Fx changes its sign.
-    pub fn like(&self, number: usize) -> Component {
-        let [first, second] = [0, 1].map(|k| self.media[k].1.len());
-        let of_fx = [1..1 + first, 1 + 2 * first..1 + 2 * first + second];
-        if of_fx.iter().any(|own| own.contains(&number)) { Component::Fx } else { Component::Fy }
-    }
-
     /// Steps Fx and Fy, given the difference of Fz that drives each. Each part's poles take the
     /// ADE step in its own field `e`, and then
     ///

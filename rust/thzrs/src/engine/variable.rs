@@ -19,26 +19,16 @@ pub(crate) enum Variable {
 }
 
 impl Variable {
-    /// The component at whose place in the cell it lies.
-    pub fn component(self) -> Component {
-        match self {
-            Self::Field(own) | Self::Ade(own, _) | Self::Resonance(own, _) | Self::Psi(own, _) => {
-                own
-            }
-            Self::Pair(_) => Component::Fx,
-        }
-    }
-
     /// A number that no other variable has.
     pub fn number(self) -> usize {
-        let (kind, number) = match self {
-            Self::Field(_) => (0, 0),
-            Self::Ade(_, number) => (1, number),
-            Self::Resonance(_, number) => (2, number),
-            Self::Psi(_, derivative) => (3, derivative as usize),
-            Self::Pair(number) => (4, number),
+        let (kind, component, number) = match self {
+            Self::Field(component) => (0, component, 0),
+            Self::Ade(component, number) => (1, component, number),
+            Self::Resonance(component, number) => (2, component, number),
+            Self::Psi(component, derivative) => (3, component, derivative as usize),
+            Self::Pair(number) => (4, Component::Fx, number),
         };
-        64 * number + 8 * kind + self.component() as usize
+        64 * number + 8 * kind + component as usize
     }
 }
 
@@ -46,8 +36,6 @@ impl Variable {
 #[derive(Debug, Clone)]
 pub(crate) struct Slot {
     pub variable: Variable,
-    /// The component whose sign it takes in a mirror.
-    pub like: Component,
     pub cells: Range<usize>,
     /// The index in the row's storage of its first value.
     pub first: usize,
@@ -63,17 +51,11 @@ pub(crate) trait RowLayout {
     /// The ranges of cells that have a variable, each with the index in the storage of its first.
     fn places(&self, variable: Variable) -> Vec<(Range<usize>, usize)>;
 
-    /// The component whose sign a variable of a cell takes in a mirror.
-    fn like(&self, variable: Variable, _cell: usize) -> Component {
-        variable.component()
-    }
-
     /// The places of every variable.
     fn slots(&self) -> Vec<Slot> {
         let slots = |variable: Variable| {
             self.places(variable).into_iter().map(move |(cells, first)| Slot {
                 variable,
-                like: self.like(variable, cells.start),
                 cells,
                 first,
             })

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use rayon::prelude::*;
 
 use crate::discretize::{Mesh, Sampling, Voxels};
-use crate::domain::{self, Halos, Images, Ranks, Records, Subdomain};
+use crate::domain::{self, Halos, Ranks, Records, Subdomain};
 use crate::engine::{BLOCK, Component, Engine, Lattice, Level, Plane, Real, Row};
 use crate::engine::{SourceTable, SourceTerm, Tuning};
 use crate::error::Result;
@@ -31,8 +31,7 @@ pub(super) struct Solver<T, L> {
     pub sides: Vec<TfsfSide>,
     emitter: Emitter,
     face: Option<CoarseFace>,
-    images: Images,
-    /// The emitter's, one for each side, and that of the images.
+    /// The emitter's, and then one for each side.
     tables: Vec<SourceTable<T>>,
     sampling: Sampling,
     lead: usize,
@@ -51,7 +50,7 @@ impl<T: Real, L: Level<T>> Solver<T, L> {
         let sides = std::mem::take(&mut excitation.sides);
         let mut terms = std::mem::take(&mut excitation.terms);
         terms.extend(sides.iter().enumerate().flat_map(|(k, side)| side.terms(k + 1)));
-        let (terms, images) = subdomain.terms(terms, 1 + sides.len());
+        let terms = subdomain.terms(terms);
         let face = excitation.face.take();
         let emitted = face.as_ref().map_or(emitter.0.len(), |face| face.slots);
         let slots = std::iter::once(emitted).chain(sides.iter().map(TfsfSide::slots));
@@ -63,14 +62,13 @@ impl<T: Real, L: Level<T>> Solver<T, L> {
         let engine = Engine::new(levels, x_slabs.unwrap_or_default(), pieces, tuning)?;
         Ok(Self {
             halos: Halos::new(&engine, &subdomain, &ranks)?,
-            tables: slots.chain([images.slots()]).map(table).collect(),
+            tables: slots.map(table).collect(),
             engine,
             subdomain,
             ranks,
             records,
             emitter,
             face,
-            images,
             sides,
             sampling: setup.discretization.sampling,
             lead: excitation.lead,
@@ -99,7 +97,6 @@ impl<T: Real, L: Level<T>> Solver<T, L> {
             },
             || sides.for_each(|(side, table)| side.fill(table, start..end, sampling, isa)),
         );
-        self.images.fill(&mut self.tables, steps.len());
         self.engine.advance(steps, &self.tables, cancel)
     }
 

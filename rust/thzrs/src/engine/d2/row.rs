@@ -136,11 +136,6 @@ impl<T: Real> RowLayout for Row<T> {
         variables
     }
 
-    fn like(&self, variable: Variable, cell: usize) -> Component {
-        let Variable::Pair(number) = variable else { return variable.component() };
-        self.pairs[self.pairs.partition_point(|pair| pair.cells[0] < cell)].like(number)
-    }
-
     fn places(&self, variable: Variable) -> Vec<(Range<usize>, usize)> {
         let by_block = |component: Component, find: &dyn Fn(_, usize) -> Option<usize>| {
             let place = |block: usize| {

@@ -13,7 +13,7 @@ use super::settings::{STEP, Settings, adopt};
 use super::version1::Version1;
 use crate::discretize::Grid;
 use crate::domain::Sums;
-use crate::engine::{Lattice, Level, Real, RowLayout, Sink, overlap};
+use crate::engine::{Component, Lattice, Level, Real, RowLayout, Sink, Variable, overlap};
 use crate::error::Result;
 use crate::model::Polarization;
 use crate::run::solver::{AnySolver, Solver, in_its_precision};
@@ -111,7 +111,7 @@ impl<'a, T: Real, L: Level<T>> Target<'a, T, L> {
         Self { solver, records, levels, grid, polarization }
     }
 
-    fn put(&mut self, chunk: Chunk) -> Result<()> {
+    fn put(&mut self, mut chunk: Chunk) -> Result<()> {
         if chunk.name == LEVELS {
             return chunk.append_to(self.levels);
         }
@@ -155,6 +155,17 @@ impl<'a, T: Real, L: Level<T>> Target<'a, T, L> {
         }
         if !own.z.owned().contains(&z) {
             return Ok(());
+        }
+        if own.x.fold.mirror.or(own.z.fold.mirror).is_some() {
+            // A file may also hold the images just behind a mirror, where the box must stay zero.
+            let name = |own: &Component| line.array(Variable::Field(*own), self.polarization).0;
+            let named = Component::OF_3D.into_iter().find(|own| chunk.name.starts_with(&name(own)));
+            let component = named.unwrap_or(Component::Fx);
+            for (x, value) in (first..).zip(&mut chunk.values) {
+                if own.x.is_image(component, x) || own.z.is_image(component, z) {
+                    *value = 0.0;
+                }
+            }
         }
         let row = engine.row_mut(y, own.z.cell(z)).expect("the row is in the box");
         let nodes = (own.x.owned(), own.x.cell(own.x.owned().start));
