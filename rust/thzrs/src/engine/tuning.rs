@@ -45,9 +45,10 @@ impl Tuning {
         // The threads follow each other a pass's depth and a tile's height apart.
         let spacing = if threads == 1 { usize::MAX } else { rows / (4 * threads) };
         let depth = (spacing / 2).clamp(4, 16).min(segment / threads).max(1);
-        let height = (spacing / 2).clamp(4, 32);
         let room = if rows == 1 { 24 * 1024 } else { tile_bytes(threads) / (depth + 2) };
         let width = (room / (cell_bytes * BLOCK)).max(64);
+        // Where a tile is a whole row, its height only makes the next thread wait.
+        let height = (spacing / if blocks <= width { 8 } else { 2 }).clamp(4, 32);
         let tiling = TimeTiling { threads, depth, height, width };
         Self { isa: Isa::best(), tiling: Some(tiling), segment, skip: true }
     }

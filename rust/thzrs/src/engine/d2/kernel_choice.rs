@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::fused::{Boundary, Fused, TfsfCorrection, YSlab};
+use super::boundary::{Boundary, TfsfCorrection, YSlab};
+use super::fused::Fused;
 use super::general::GeneralUpdate;
 use crate::engine::ranges::overlap;
 use crate::engine::simd::{BLOCK, Real};
@@ -26,9 +27,17 @@ pub(crate) fn choose_kernels<T: Real>(
     let mut choices: Vec<KernelChoice<T>> = Vec::new();
     for pair in edges.windows(2) {
         let blocks = pair[0]..pair[1];
-        match (choices.last_mut(), fuse(updates, row, &blocks)) {
-            (Some(KernelChoice { blocks: before, fused: None }), None) => before.end = blocks.end,
-            (_, fused) => choices.push(KernelChoice { blocks, fused }),
+        let mut fused = fuse(updates, row, &blocks);
+        let joined = choices.last_mut().and_then(|last| {
+            let alike = match (&mut last.fused, &mut fused) {
+                (Some(before), Some(next)) => before.join(next),
+                (before, next) => before.is_none() && next.is_none(),
+            };
+            alike.then_some(last)
+        });
+        match joined {
+            Some(last) => last.blocks.end = blocks.end,
+            None => choices.push(KernelChoice { blocks, fused }),
         }
     }
     choices
@@ -48,7 +57,7 @@ fn fuse<T: Real>(
     boundaries[Component::Fx]
         .tfsf
         .is_none()
-        .then(|| Fused::new(blocks.start, media, aux, boundaries))?
+        .then(|| Fused::new(blocks.clone(), media, aux, boundaries))?
 }
 
 /// `None` if sources drive more than one cell of these blocks.

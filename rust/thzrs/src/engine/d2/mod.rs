@@ -1,5 +1,6 @@
 //! The kernels of 2-D grids. A 1-D grid is a single row.
 
+mod boundary;
 mod fused;
 mod general;
 mod kernel_choice;

@@ -131,16 +131,8 @@ impl<T: Real> RowState<'_, T> {
                 segment.isa.run(GeneralStep { state: self, at, fx_above, fz_below });
                 continue;
             };
-            let mut corrections = [T::zeroed(); 3];
-            for component in [Component::Fz, Component::Fy] {
-                if let Some(tfsf) = &fused.boundaries[component].tfsf {
-                    let slot = self.number.wrapping_add_signed(tfsf.slot_offset);
-                    corrections[component] = segment.tables[tfsf.table].get(step, slot);
-                }
-            }
-            let (Self { fz, fx, fy, aux, .. }, x_slabs) = (&mut *self, segment.x_slabs);
-            Operands { fused, x_slabs, blocks, fz, fx, fy, aux, fx_above, fz_below, corrections }
-                .run(segment.isa);
+            let (row, Self { fz, fx, fy, aux, .. }) = (self.number, &mut *self);
+            Operands { fused, at, row, fz, fx, fy, aux, fx_above, fz_below }.run();
         }
         for (k, buffer) in self.buffers.iter_mut().enumerate() {
             let record = &segment.records[self.row.records[k]];
