@@ -147,6 +147,7 @@ def test_an_array_of_spheres_conserves_power_wherever_its_ends_cut_them():
     assert corner["heat"].power == pytest.approx(inside["heat"].power, rel=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:.*its inclusions gather power from beyond it")
 def test_an_oblique_wave_on_a_scene_that_repeats_along_z_is_the_flat_one():
     scene = grating(periodic=None)
     wave = tz.PlaneWave(PULSE, angle=25 * deg, polarization="TE")

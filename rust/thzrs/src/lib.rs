@@ -1,5 +1,5 @@
-//! Terahertz pulses in passive media: a fast ADE-FDTD solver in one and two dimensions, and the
-//! exact response of flat layers to hold it against.
+//! Terahertz pulses in passive media: a fast ADE-FDTD solver in one to three dimensions, and
+//! the exact response of flat layers to hold it against.
 //!
 //! ```
 //! use thzrs::{GaussianPulse, Medium, Options, Polarization, Simulation, Source, Stack};
