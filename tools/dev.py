@@ -1,4 +1,4 @@
-"""Set up a checkout of thzrs in .venv, then run its example, its tests or its linters.
+"""Set up a checkout of thzrs in .venv, then run its example or its tests, or build its manual.
 
 Needs Python 3.11 or later and a Rust toolchain, and nothing else.
 """
@@ -10,14 +10,18 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+MANUAL = ROOT / "build" / "manual"
+
+Install = Callable[[], None]
 
 
 def environment() -> dict[str, str]:
@@ -77,13 +81,13 @@ def prepare() -> None:
         run(sys.executable, "-m", "venv", VENV, remedy=remedy)
 
 
-def install(extra: str = "") -> None:
-    """Build the package, optimised, and install it in editable form with that extra."""
+def build(extras: str) -> None:
+    """Build the package, optimised, and install it in editable form with those extras."""
     prepare()
     print("Building thzrs. The first build takes a few minutes.", flush=True)
     pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile")
     remedy = "If Rust is too old, run: rustup update"
-    run(*pip, "--editable", f".[{extra}]" if extra else ".", remedy=remedy)
+    run(*pip, "--editable", f".[{extras}]" if extras else ".", remedy=remedy)
 
 
 def provide_mpi() -> None:
@@ -98,30 +102,30 @@ def provide_mpi() -> None:
     print("Open MPI was not found, so no grid will be split over ranks. Install it to test that.")
 
 
-def setup() -> None:
+def setup(install: Install) -> None:
     """install the package and the development tools"""
-    install("dev")
+    install()
 
 
-def example() -> None:
+def example(install: Install) -> None:
     """run the paper's simulation, with its results in out/"""
     install()
     run(PYTHON, "-m", "thzrs", "simulate", "--example", "paper", "--out", "out")
 
 
-def test() -> None:
+def test(install: Install) -> None:
     """run the Rust and the Python tests"""
     prepare()
     provide_mpi()
     # With the workspace's features and profile, the crate is compiled once for both.
     with meanwhile(cargo(), "test", "--release", "--workspace"):
-        install("test")
+        install()
     # Again with debug assertions and overflow checks.
     with meanwhile(cargo(), "test", "--lib", "--tests"):
         run(PYTHON, "-m", "pytest", "--dist=worksteal", "-n", min(os.cpu_count() or 1, 4))
 
 
-def lint() -> None:
+def lint(install: Install) -> None:
     """run rustfmt, clippy, ruff, mypy and stubtest"""
     checks = {
         "rustfmt": (cargo(), "fmt", "--all", "--check"),
@@ -133,7 +137,7 @@ def lint() -> None:
             *("--mypy-config-file", "pyproject.toml"),
         ),
     }
-    install("dev")
+    install()
     clippy = ("clippy", "--release", "--workspace", "--all-targets", "--", "-D", "warnings")
     with meanwhile(cargo(), *clippy):
         failed = [name for name, command in checks.items() if not succeeds(*command)]
@@ -141,15 +145,42 @@ def lint() -> None:
             sys.exit(f"Failed: {', '.join(failed)}.")
 
 
+def docs(install: Install) -> None:
+    """build the manual as a site, in build/manual/"""
+    install()
+    # From nothing, since Sphinx warns only of the pages that it reads again.
+    shutil.rmtree(MANUAL, ignore_errors=True)
+    run(PYTHON, "-m", "sphinx", "--quiet", "--fail-on-warning", "docs", MANUAL)
+    print(f"Open {(MANUAL / 'index.html').as_uri()}")
+
+
+def pictures(install: Install) -> None:
+    """remake the manual's pictures, in docs/images/"""
+    install()
+    scripts = sorted((ROOT / "docs" / "pictures").glob("[!_]*.py"))
+    if failed := [script.name for script in scripts if not succeeds(PYTHON, script)]:
+        sys.exit(f"Failed: {', '.join(failed)}.")
+
+
+# Each task, and the extra of pyproject.toml that it needs.
+TASKS = {example: "", test: "test", lint: "dev", docs: "docs", pictures: "test", setup: "dev"}
+
+
 def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 (this script runs before anything is installed)
         sys.exit(f"thzrs needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
-    parser = argparse.ArgumentParser(description=__doc__)
-    commands = parser.add_subparsers(required=True, metavar="TASK")
-    for task in (example, test, lint, setup):
-        commands.add_parser(task.__name__, help=task.__doc__).set_defaults(task=task)
+    by_name = {task.__name__: task for task in TASKS}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    listing = "\n".join(f"{name:10}{task.__doc__}" for name, task in by_name.items())
+    parser.add_argument("tasks", nargs="+", choices=by_name, metavar="TASK", help=listing)
+    tasks = [by_name[name] for name in parser.parse_args().tasks]
+    # One build serves all the tasks, and the first to need it starts it.
+    install = cache(partial(build, ",".join(sorted({TASKS[task] for task in tasks} - {""}))))
     try:
-        parser.parse_args().task()
+        for task in tasks:
+            task(install)
     except KeyboardInterrupt:
         sys.exit(130)
 

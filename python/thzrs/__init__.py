@@ -183,4 +183,8 @@ __all__ = [
     "write_vtk",
 ]
 
+# Their fronts also hold names for the rest of the package, which completion should not offer.
+for _module in (_sys.modules[__name__], materials, analysis, imaging, plot):
+    vars(_module)["__dir__"] = _module.__all__.copy
+
 _pickles.use_public_names(errors, _sys.modules[__name__], materials, analysis, imaging, plot)

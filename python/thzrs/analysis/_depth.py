@@ -42,11 +42,31 @@ def detection_depth(
     ambient: Medium = AIR,
     instrument: Instrument | None = None,
 ) -> Reals:
-    """The thickest `cover` (m) under which `target` can be detected at each frequency.
+    """The thickest cover (m) under which a target can be detected, at each frequency (Hz).
 
-    The target is detected if the `snr` of its reflection against that of `against`, under the
-    same cover, is `threshold` or more. By default `against` is more of the cover. The depth is
-    zero if the target is never detected, and infinite if the cover hides it at no thickness.
+    The depth is zero if the target is never detected, and infinite if no cover hides it.
+
+    Parameters
+    ----------
+    target, cover
+        The material to find, such as tumour, and the one that lies over it, such as fat.
+    against
+        What the target must be told from, under the same cover. By default, more of the cover.
+    threshold
+        The `snr` of the difference between those two reflections that counts as a detection.
+    integration_time, angle, polarization, instrument
+        As for `snr`.
+    ambient
+        The medium from which the wave comes: air by default.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, mm
+    >>> tumour, fat = tz.materials.get("tumour"), tz.materials.get("fat")
+    >>> depth = tz.analysis.detection_depth(tumour, fat, [0.5 * THz, 1 * THz])
+    >>> (depth / mm).round(1)
+    array([9.1, 4.7])
     """
     f, angles = checks.frequencies(frequency), checks.angles(angle)
     checked, wanted = checks.polarization(polarization), above_zero("threshold", threshold)

@@ -44,9 +44,9 @@ def pulse_features(trace: Trace) -> PulseFeatures:
 
     Examples
     --------
-    >>> from thzrs import GaussianPulse
+    >>> import thzrs as tz
     >>> from thzrs.units import THz, ps
-    >>> features = pulse_features(GaussianPulse(2 * THz, 3 * ps).trace())
+    >>> features = tz.analysis.pulse_features(tz.GaussianPulse(2 * THz, 3 * ps).trace())
     >>> print(f"{features.peak_to_peak:.2f}, {features.width / ps:.2f} ps")
     2.00, 3.00 ps
     """

@@ -13,10 +13,22 @@ _POOR = 0.1
 
 
 def water_fraction(spectrum: Spectrum, mixture: Mixture) -> float:
-    """The guest's volume fraction, from 0 to 1, at which `mixture` is nearest to `spectrum`.
+    """The water content, from 0 to 1, that best explains a spectrum.
 
-    It is the least-squares fit to n, and to κ if there is one, weighted by the spectrum's errors
-    if it has them all. It warns if the index is then more than 10 % off.
+    It is the volume fraction of the mixture's guest, from a least-squares fit to n, and to κ if
+    there is one. The fit is weighted by the spectrum's errors if it has them all. It warns if the
+    index is then more than 10 % off.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz
+    >>> tissue = tz.materials.Mixture(tz.Debye(2.5), tz.materials.water())
+    >>> f = np.linspace(0.3, 1.5, 25) * THz
+    >>> index = tissue.index(f, 0.7)
+    >>> print(f"{tz.analysis.water_fraction(tz.Spectrum(f, index.real, index.imag), tissue):.2f}")
+    0.70
     """
     from scipy.optimize import minimize_scalar
 

@@ -39,7 +39,9 @@ def snr(
     against: Medium | Stack | None = None,
     instrument: Instrument | None = None,
 ) -> Reals:
-    """The reflected amplitude over the r.m.s. noise, at each frequency. 20·log₁₀ of it is in dB.
+    """The signal-to-noise ratio of a sample's reflection, at each frequency (Hz).
+
+    It is the reflected amplitude over the r.m.s. noise, so 20·log₁₀ of it is in dB.
 
     Parameters
     ----------
@@ -47,11 +49,22 @@ def snr(
         A stack, or a material as a half-space under air.
     integration_time
         In seconds; by default the instrument's own.
+    angle, polarization
+        The angle of incidence (radians), and "TE" or "TM".
     against
         Another sample, measured for as long. The signal is then the difference of the two
         complex reflections, and the noise √2 times as high.
     instrument
         The source and the noise; by default ``Instrument()``.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz
+    >>> tumour, fat = tz.materials.get("tumour"), tz.materials.get("fat")
+    >>> instrument = tz.analysis.Instrument(dynamic_range_db=50)
+    >>> print(f"{tz.analysis.snr(tumour, 1 * THz, against=fat, instrument=instrument):.0f}")
+    75
     """
     f, angles = checks.frequencies(frequency), checks.angles(angle)
     mirror = mirror_snr(instrument, f, integration_time)
@@ -76,7 +89,7 @@ def time_to_snr(
 ) -> Reals:
     """The integration time (s) at which `snr` reaches `target`, a ratio of amplitudes.
 
-    It is infinite where there is no signal.
+    It is infinite where there is no signal. The other arguments are those of `snr`.
     """
     wanted = above_zero("target", target)
     in_a_second = snr(

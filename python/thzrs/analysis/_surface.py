@@ -31,11 +31,30 @@ def fresnel(
     ambient: Medium = AIR,
     backing: Medium | None = None,
 ) -> Response:
-    """r, t and the shares of power of a half-space, or of a slab if it has a `thickness` (m).
+    """The reflection and transmission of one material, as a half-space or as a slab.
 
     It is `Stack.response` for one material, and also broadcasts over materials and thicknesses.
-    A slab lies on `backing`, by default air, and its `absorptance` is the absorbed power fraction.
-    What a half-space takes in is its `transmittance`.
+    The share of the power that a slab absorbs is the result's `absorptance`. The share that a
+    half-space takes in is its `transmittance`.
+
+    Parameters
+    ----------
+    frequency
+        In Hz.
+    angle, polarization
+        The angle of incidence (radians) in the ambient, and "TE" or "TM".
+    thickness
+        Of the slab (m). With none, the material is a half-space.
+    ambient, backing
+        The media before the material and behind the slab: air by default.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, deg
+    >>> glass = tz.Medium(eps_inf=2.25)
+    >>> tz.analysis.fresnel(glass, 1 * THz, angle=[0, 45 * deg]).reflectance.round(3)
+    array([0.04 , 0.092])
     """
     media, f = as_materials("material", material), checks.frequencies(frequency)
     angles, checked = checks.angles(angle), checks.polarization(polarization)
@@ -61,8 +80,9 @@ def pseudo_brewster_angle(
 
     Examples
     --------
+    >>> import thzrs as tz
     >>> from thzrs.units import THz, deg
-    >>> print(f"{pseudo_brewster_angle(Medium(eps_inf=3.0), 1 * THz) / deg:.1f}")
+    >>> print(f"{tz.analysis.pseudo_brewster_angle(tz.Medium(eps_inf=3.0), 1 * THz) / deg:.1f}")
     60.0
     """
     f = checks.frequencies(frequency)
@@ -90,9 +110,18 @@ def penetration_depth(
     ambient: Medium = AIR,
     kind: Literal["power", "amplitude"] = "power",
 ) -> Reals:
-    """The depth (m), along y, at which the power has fallen to 1/e; or else the amplitude.
+    """The depth (m) below the surface at which the power has fallen to 1/e.
 
-    It is the same for TE and TM, and infinite where nothing is lost.
+    With ``kind="amplitude"`` it is the depth for the field, which is twice as great. `angle` is
+    that of incidence (radians) in the ambient. The depth is the same for TE and TM, and infinite
+    where nothing is lost.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, um
+    >>> print(f"{tz.analysis.penetration_depth(tz.materials.water(), 1 * THz) / um:.0f} µm")
+    44 µm
     """
     media, f = as_materials("material", material), checks.frequencies(frequency)
     angles = checks.angles(angle)

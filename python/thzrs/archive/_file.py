@@ -41,8 +41,18 @@ def stores(
 def save(value: object, path: PathLike) -> None:
     """Write a value to an HDF5 file, from which `load` gives it back exactly.
 
-    It takes a `Result`, `Maps`, `Simulation`, `Scene`, `Stack`, material, `Trace` or `Spectrum`.
-    A file that is already there is replaced only once the new one is complete.
+    It takes a `Result`, `imaging.Maps`, `imaging.SpectrumImage`, `Simulation`, `Scene`, `Stack`,
+    material, `Trace` or `Spectrum`. A file that is already there is replaced only once the new one
+    is complete.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import mm
+    >>> stack = tz.Stack([tz.Layer(tz.materials.get("fat"), 0.3 * mm)])
+    >>> tz.save(stack, "stack.h5")
+    >>> tz.load("stack.h5") == stack
+    True
     """
     import h5py
 

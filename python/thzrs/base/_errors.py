@@ -2,7 +2,10 @@
 
 
 class InputError(ValueError):
-    """A value or a file cannot be used. The message names the cause and the remedy."""
+    """A value or a file cannot be used. The message names the cause and the remedy.
+
+    It is a ``ValueError``.
+    """
 
 
 class DivergenceError(ArithmeticError):
@@ -10,7 +13,19 @@ class DivergenceError(ArithmeticError):
 
 
 class ThzrsWarning(UserWarning):
-    """The base of every warning from thzrs, for use in warning filters."""
+    """The base of every warning from thzrs, for use in warning filters.
+
+    Examples
+    --------
+    To stop at any doubtful result:
+
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", tz.ThzrsWarning)
+    ...     index = tz.materials.water().index(1 * THz)
+    """
 
 
 class AccuracyWarning(ThzrsWarning):

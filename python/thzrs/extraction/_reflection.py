@@ -43,7 +43,7 @@ def extract_reflection(
     window
         The window against which the sample lies, or None for a bare surface.
     angle, polarization
-        Of the incident wave, in air.
+        The angle of incidence (radians) in air, and "TE" or "TM".
     band
         The lowest and highest frequency (Hz). By default, those at which the result holds.
     baseline
@@ -58,6 +58,20 @@ def extract_reflection(
     reference_material
         What lay in the sample's place for the reference: a material, or ``"mirror"`` for a metal.
         By default nothing lay behind a window, and a mirror in the place of a bare surface.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, deg, fs, mm, ps
+    >>> window, tumour = tz.Layer(tz.materials.get("quartz"), 2 * mm), tz.materials.get("tumour")
+    >>> pulse = tz.GaussianPulse.covering(0.2 * THz, 2 * THz).trace(dt=50 * fs, duration=45 * ps)
+    >>> reference = tz.Stack([window]).reflected(pulse, angle=30 * deg)
+    >>> sample = tz.Stack([window], backing=tumour).reflected(pulse, angle=30 * deg)
+    >>> found = tz.extract_reflection(sample, reference, window=window, angle=30 * deg)
+    >>> n = np.interp(1 * THz, found.frequency, found.n)
+    >>> print(f"{n:.2f}, for a true {tumour.index(1 * THz).real:.2f}")
+    3.12, for a true 3.12
     """
     return reflection_work(
         sample,
@@ -86,10 +100,36 @@ def extract_atr(
 ) -> Spectrum:
     """The index of a sample on a prism, by attenuated total reflection.
 
-    `angle` is that of incidence inside the prism, and the reference is the bare prism unless
-    `reference_material` names what lay on it. A drift of 10 fs between the scans costs several
-    percent, and no other echo shows it. So with `correct_drift` the delay and the gain are found
-    from causality. The other arguments are those of `extract_reflection`.
+    Parameters
+    ----------
+    sample, reference
+        A trace each, or lists of repeated scans. The reference is the bare prism.
+    prism
+        The prism's material.
+    angle, polarization
+        The angle of incidence (radians) inside the prism, and "TE" or "TM".
+    band
+        The lowest and highest frequency (Hz). By default, those at which the result holds.
+    reference_material
+        What lay on the prism for the reference, if it was not bare: a material, or ``"mirror"``.
+    correct_drift
+        Whether to find the drift in delay and gain from causality. A drift of 10 fs between the
+        scans costs several percent, and no other echo shows it.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, deg, fs, ps
+    >>> silicon, water = tz.Debye(11.68), tz.materials.water()
+    >>> pulse = tz.GaussianPulse.covering(0.2 * THz, 2 * THz).trace(dt=50 * fs, duration=40 * ps)
+    >>> setup = {"angle": 51.6 * deg, "polarization": "TM"}
+    >>> reference = tz.Stack([], ambient=silicon).reflected(pulse, **setup)
+    >>> sample = tz.Stack([], ambient=silicon, backing=water).reflected(pulse, **setup)
+    >>> found = tz.extract_atr(sample, reference, prism=silicon, **setup)
+    >>> n = np.interp(1 * THz, found.frequency, found.n)
+    >>> print(f"{n:.1f}, for a true {water.index(1 * THz).real:.1f}")
+    2.1, for a true 2.1
     """
     return atr_work(
         sample,

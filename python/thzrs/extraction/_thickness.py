@@ -39,6 +39,16 @@ def estimate_thickness(
 
     The delay gives (n − 1)·d, and the echoes give n·d and n, even where they merge with the pulse.
     If the traces cannot tell it to 10 %, this raises `InputError`, and from 4 % on it warns.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, fs, mm, ps, um
+    >>> pulse = tz.GaussianPulse.covering(0.2 * THz, 2 * THz).trace(dt=50 * fs, duration=30 * ps)
+    >>> sample = tz.Stack([tz.Layer(tz.Debye(4.0), 0.5 * mm)]).transmitted(pulse)
+    >>> reference = tz.Stack([tz.Layer(tz.Debye(1.0), 0.5 * mm)]).transmitted(pulse)
+    >>> print(f"{tz.estimate_thickness(sample, reference) / um:.0f} µm")
+    500 µm
     """
     found = thickness_work(sample, reference)
     if found.error > _DOUBTFUL * found.value:

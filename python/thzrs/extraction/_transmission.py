@@ -65,6 +65,20 @@ def extract_transmission(
         Each of the two windows of a cuvette. The reference is then the empty cuvette.
     thickness_error
         The standard uncertainty of the thickness (m), for the error bars.
+
+    Examples
+    --------
+    A slab with n = 2, against the same length of air:
+
+    >>> import numpy as np
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, fs, mm, ps
+    >>> pulse = tz.GaussianPulse.covering(0.2 * THz, 2 * THz).trace(dt=50 * fs, duration=30 * ps)
+    >>> sample = tz.Stack([tz.Layer(tz.Debye(4.0), 0.5 * mm)]).transmitted(pulse)
+    >>> reference = tz.Stack([tz.Layer(tz.Debye(1.0), 0.5 * mm)]).transmitted(pulse)
+    >>> found = tz.extract_transmission(sample, reference, thickness=0.5 * mm)
+    >>> print(f"{np.interp(1 * THz, found.frequency, found.n):.3f}")
+    2.000
     """
     return transmission_work(
         sample,

@@ -36,7 +36,15 @@ def _nodes(*axes: Reals | None) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ProbeData:
-    """The fields at a point. ``data["Ez"]`` has a value for each `time`."""
+    """What a `Probe` recorded. ``data["Ez"]`` has a value for each time.
+
+    Attributes
+    ----------
+    time, position
+        The times (s), and the point (m).
+    fields
+        Each component by its name: E in V/m, and H in A/m.
+    """
 
     time: Reals
     position: Pair | Triple
@@ -63,7 +71,17 @@ class ProbeData:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SnapshotData:
-    """Pictures of the field. ``data["Ez"]`` is indexed by `time`, `z` (in 3-D), `y` and `x`."""
+    """What `Snapshots` recorded. ``data["Ez"]`` is indexed by time, z (in 3-D), y and x.
+
+    Attributes
+    ----------
+    time
+        When (s) each picture was taken.
+    x, y, z
+        The positions (m) along each axis. `z` is None in 2-D.
+    fields
+        Each component by its name: E in V/m, and H in A/m.
+    """
 
     time: Reals
     x: Reals
@@ -81,11 +99,22 @@ class SnapshotData:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FieldMapData:
-    """Steady fields for a source of unit amplitude, by `frequency`, `z` (in 3-D), `y` and `x`.
+    """What a `FieldMap` recorded: the steady fields for a source of unit amplitude.
 
-    ``data["Ez"]`` is a complex amplitude. Its phase is zero for a plane wave at the origin, for a
-    beam at its focus, and for a line source or a dipole in its current. `absorbed` is the mean
-    absorbed power density in W/m³.
+    ``data["Ez"]`` is a complex amplitude, indexed by frequency, z (in 3-D), y and x. Its phase is
+    zero for a plane wave at the origin, for a beam at its focus, and for a line source or a dipole
+    in its current.
+
+    Attributes
+    ----------
+    frequency
+        In Hz.
+    x, y, z
+        The positions (m) along each axis. `z` is None in 2-D.
+    fields
+        Each component by its name: E in V/m, and H in A/m.
+    absorbed
+        The mean absorbed power density (W/m³), indexed as the fields are.
     """
 
     frequency: Reals
@@ -105,7 +134,15 @@ class FieldMapData:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FluxData:
-    """The mean `power` at each `frequency`, for a unit source: in W, or in 2-D in W/m."""
+    """What a `Flux` or an `AbsorbedPower` recorded.
+
+    Attributes
+    ----------
+    frequency
+        In Hz.
+    power
+        The mean power at each frequency, for a source of unit amplitude: in W, or in 2-D in W/m.
+    """
 
     frequency: Reals
     power: Reals

@@ -23,12 +23,12 @@ class HeightMap(Rebuilt):
     Parameters
     ----------
     x, z
-        The positions of its columns and of its rows, in rising order; or only the first and the
-        last, if they are evenly spaced.
+        The positions (m) of its columns and of its rows, in rising order; or only the first and
+        the last, if they are evenly spaced.
     y
         The depth (m) of the interface, by z and then by x. A hill has the lesser y.
     bottom
-        The depth down to which the material reaches. By default it fills everything below.
+        The depth (m) down to which the material reaches. By default it fills everything below.
     """
 
     material: Medium

@@ -89,6 +89,8 @@ class LabelImage(_Labelled):
         Whole numbers by row and column. The first row is at the least y, as a picture is shown.
     materials
         The material for each label. `None` leaves what lies under those pixels.
+    x, y
+        The ranges (m) that the picture covers.
     """
 
     labels: NDArray[np.integer]
@@ -120,6 +122,8 @@ class LabelVolume(_Labelled):
         z on. For pictures at one depth each, give ``labels.transpose(1, 0, 2)``.
     materials
         The material for each label. `None` leaves what lies under those voxels.
+    x, y, z
+        The ranges (m) that the volume covers.
     """
 
     labels: NDArray[np.integer]

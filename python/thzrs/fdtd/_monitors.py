@@ -78,9 +78,22 @@ def _on_nodes(raw: dict[str, Any], first: str) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Probe:
-    """Records every field at `position`, (x, y) or (x, y, z), at every step.
+    """Records every field at one point, at every step. It gives `ProbeData`.
 
-    In a `Stack`, x must be 0, and the component along y is not recorded.
+    `position` is (x, y) or (x, y, z), in metres. In a `Stack`, x must be 0, and the component along
+    y is not recorded.
+
+    Examples
+    --------
+    The field inside glass is 2/(1 + n) of the incident one:
+
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, um
+    >>> glass = tz.Stack([], backing=tz.Debye(2.25))
+    >>> wave = tz.PlaneWave(tz.GaussianPulse.covering(0.2 * THz, 2 * THz))
+    >>> result = tz.Simulation(glass, wave, monitors={"inside": tz.Probe((0, 50 * um))}).run()
+    >>> print(f"{result['inside']['Ez'].max() / result.incident.field.max():.2f}")
+    0.80
     """
 
     position: Pair | Triple
@@ -99,14 +112,14 @@ class Probe:
 
 @dataclass(frozen=True, init=False)
 class Snapshots:
-    """Records pictures of the field.
+    """Records pictures of the field. It gives `SnapshotData`.
 
     Parameters
     ----------
     times
         When (s), on the pulse's clock. Each is taken at the nearest step.
     x, y, z
-        A range, or a single position for a slice. By default the whole scene.
+        A range (m), or a single position for a slice. By default the whole scene.
     every
         Keep only every so many nodes along each axis.
     fields
@@ -156,12 +169,14 @@ class Snapshots:
 class FieldMap:
     """Records the steady fields and absorbed power that a source of unit amplitude would give.
 
+    It gives `FieldMapData`.
+
     Parameters
     ----------
     frequencies
         In Hz, within the pulse's band.
     x, y, z
-        A range, or a single position for a slice. By default the whole scene.
+        A range (m), or a single position for a slice. By default the whole scene.
     every
         Keep only every so many nodes along each axis.
     scattered
@@ -227,9 +242,16 @@ class _Power:
 class Flux(_Power):
     """Records the mean power that a steady source of unit amplitude would send through a surface.
 
-    With a single `y` that is a level line, or in 3-D a level rectangle, and power toward +y counts.
-    A single `x` or `z` does likewise. With ranges alone it is the power that leaves the box.
-    A range that is left out is that of the scene. Edges lie on the nearest nodes.
+    It gives `FluxData`. Edges lie on the nearest nodes.
+
+    Parameters
+    ----------
+    frequencies
+        In Hz, within the pulse's band.
+    x, y, z
+        Each is a range (m), by default that of the scene, or a single position. A single `y` makes
+        a level line, or in 3-D a level rectangle, and power toward +y counts. A single `x` or `z`
+        does likewise. Ranges alone make a box, and the power that leaves it counts.
     """
 
     def _build(self) -> _native.Monitor:
@@ -240,9 +262,15 @@ class Flux(_Power):
 class AbsorbedPower(_Power):
     """Records the mean power that a box would absorb from a steady source of unit amplitude.
 
-    A range that is left out is that of the scene. Edges lie on the nearest nodes. It keeps E in
-    every cell of the box, so for many frequencies a `Flux` takes far less memory. That gives the
-    same power with the other sign, unless the box holds the source.
+    It gives `FluxData`. It keeps E in every cell of the box, so for many frequencies a `Flux` takes
+    far less memory. That gives the same power with the other sign, unless the box holds the source.
+
+    Parameters
+    ----------
+    frequencies
+        In Hz, within the pulse's band.
+    x, y, z
+        The box's ranges (m): by default, those of the scene. Edges lie on the nearest nodes.
     """
 
     def _build(self) -> _native.Monitor:
@@ -253,7 +281,8 @@ class AbsorbedPower(_Power):
 class CrossSections:
     """Records what the inclusions scatter and absorb of a plane wave, and their far field.
 
-    The layers must be lossless, and no inclusion may touch an edge of the scene.
+    It gives `CrossSectionData`. The layers must be lossless, and no inclusion may touch an edge of
+    the scene.
 
     Parameters
     ----------
@@ -301,8 +330,8 @@ class CrossSections:
 class DiffractionOrders:
     """Records the share of a plane wave's power that goes into each diffraction order.
 
-    The scene must be periodic along x, and in 3-D along z too. `frequencies` are in Hz, within
-    the pulse's band.
+    It gives `DiffractionData`. The scene must be periodic along x, and in 3-D along z too.
+    `frequencies` are in Hz, within the pulse's band.
     """
 
     frequencies: tuple[float, ...]

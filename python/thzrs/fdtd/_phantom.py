@@ -46,19 +46,19 @@ def breast_phantom(
         The margin (m), from the surface of the tissue to the top of the tumour. `None` leaves
         the tumour out.
     size
-        The tumour's width and height. With `z` a third value is its breadth along z, which is
+        The tumour's width and height (m). With `z` a third value is its breadth along z, which is
         otherwise its width.
     skin, fat
-        Thicknesses. ``skin=0`` is an excised specimen. The default is about an epidermis, since
+        Thicknesses (m). ``skin=0`` is an excised specimen. The default is about an epidermis, since
         whole skin is opaque.
     roughness, seed
-        The standard deviation of the boundary between fat and gland, and which random boundary.
+        The r.m.s. height (m) of the boundary between fat and gland, and which random one it is.
     window
         A plate that lies on the tissue. The tissue then begins at y = its thickness.
     x
-        The scene's extent along the surface.
+        The scene's range (m) along the surface.
     z
-        Its extent along z, for a scene in three dimensions with the tumour centred on z = 0.
+        Its range along z, for a scene in three dimensions with the tumour centred on z = 0.
     materials
         Replacements for any of "skin", "fat", "gland" and "tumour".
     """

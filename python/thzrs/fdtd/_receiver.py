@@ -35,7 +35,7 @@ class Receiver:
         "reflection": it stands in the ambient, and gives `Result.reflected`. "transmission": it
         stands in the backing, which must be lossless, and gives `Result.transmitted`.
     aim
-        The point (x, y) or (x, y, z) on which it is focused, through the layers.
+        The point (x, y) or (x, y, z), in metres, on which it is focused, through the layers.
     focus
         In place of that, where its focus would lie if its own medium filled the scene.
     angle

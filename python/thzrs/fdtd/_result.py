@@ -35,11 +35,14 @@ class Result:
     Attributes
     ----------
     incident, reflected, transmitted
-        Electric fields on one time axis, at the first interface or (transmitted) the last. In a
-        scene they are the specular part of a plane wave, or what a beam's receiver picks up. A
-        line source has none, and a beam a transmitted one only with a `Receiver` there.
-    dx, dt, graded
-        The grid that was used.
+        The electric fields, as traces on one time axis. The first two are at the first interface,
+        and the third at the last. In a scene they are the specular part of a plane wave, or what a
+        beam's receiver picks up. A beam has a transmitted trace only if its `Receiver` stands
+        there. All three are None for a line source or a dipole.
+    simulation, monitors
+        What was run, and what each of its monitors recorded, by name.
+    dx, dt, graded, precision
+        The cell size (m), the time step (s), the grading and the precision that were used.
     steps, cells
         How many steps were taken, and on how many cells, the absorbing boundary included.
     wall_time

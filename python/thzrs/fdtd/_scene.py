@@ -27,16 +27,33 @@ MAX_INCLUSIONS = 10_000
 
 @dataclass(frozen=True, init=False)
 class Scene:
-    """The part of a stack within a range of `x` (along the surface) and of `y` (depth).
+    """A piece of a stack with shapes in it, for a simulation in two or three dimensions.
 
-    With a range of `z` too, it is solved in three dimensions, and a 2-D shape runs along z.
+    The absorbing boundary lies outside the ranges. Whatever touches an edge carries on straight
+    through it.
 
-    Each inclusion is laid over the stack and the inclusions before it. The absorbing boundary
-    lies outside the extent, and whatever touches an edge carries on straight through it.
+    Parameters
+    ----------
+    stack
+        The flat layers. Their first interface is at y = 0.
+    x, y
+        The ranges (m) along the surface and in depth. The ambient is at negative y.
+    z
+        A range (m) along the surface's other axis makes the scene 3-D. A 2-D shape runs along z.
+    inclusions
+        The shapes. Each is laid over the stack and over the shapes before it.
+    periodic
+        "x", "z" or "xz": the range is one period along those axes, and the scene repeats without
+        end. A shape that sticks out at one end comes back in at the other. One that reaches both
+        ends is cut off there. The cells are made to divide the period.
 
-    With `periodic` ("x", "z" or "xz") the extent is one period along those axes, and the scene
-    repeats without end. A shape that sticks out at one end comes back in at the other, unless it
-    reaches both ends: then it is cut off there. The cells are made to divide the period.
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import mm
+    >>> fat = tz.Stack([], backing=tz.materials.get("fat"))
+    >>> tumour = tz.Circle(tz.materials.get("tumour"), center=(0, 0.4 * mm), radius=0.2 * mm)
+    >>> scene = tz.Scene(fat, x=(-1 * mm, 1 * mm), y=(-0.1 * mm, 1 * mm), inclusions=[tumour])
     """
 
     stack: Stack

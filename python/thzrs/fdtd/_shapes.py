@@ -18,7 +18,7 @@ _FAR = 2e3
 
 @dataclass(frozen=True)
 class Circle:
-    """A disc: the cross-section of a cylinder."""
+    """A disc around `center` (x, y), in metres. It is the cross-section of a cylinder along z."""
 
     material: Medium
     center: Pair
@@ -36,7 +36,10 @@ class Circle:
 
 @dataclass(frozen=True)
 class Ellipse:
-    """An ellipse whose first radius is turned by `angle` (radians) from +x toward +y."""
+    """An ellipse around `center` (x, y), with two `radii`, in metres.
+
+    The first radius lies along x until `angle` (radians) turns it from +x toward +y.
+    """
 
     material: Medium
     center: Pair
@@ -56,7 +59,7 @@ class Ellipse:
 
 @dataclass(frozen=True)
 class Rectangle:
-    """A rectangle over a range of x and one of y."""
+    """A rectangle over a range of `x` and one of `y`, each given as (low, high) in metres."""
 
     material: Medium
     x: Pair
@@ -76,7 +79,10 @@ class Rectangle:
 
 @dataclass(frozen=True, init=False)
 class Polygon:
-    """A polygon. Where its outline crosses itself, the even-odd rule says what is inside."""
+    """A polygon through `vertices`, a list of (x, y) in metres.
+
+    Where its outline crosses itself, the even-odd rule says what is inside.
+    """
 
     material: Medium
     vertices: tuple[Pair, ...]
@@ -102,8 +108,12 @@ class Polygon:
 class Surface:
     """A material under a curved or rough interface.
 
-    The interface runs straight between the points (`x`, `y`), and level beyond its two ends. The
-    material fills the space between it and the depth `bottom`, or else everything below it.
+    Parameters
+    ----------
+    x, y
+        The points (m) of the interface. It runs straight between them, and level beyond its ends.
+    bottom
+        The depth (m) down to which the material reaches. By default it fills everything below.
     """
 
     material: Medium

@@ -35,7 +35,7 @@ class Plan:
     Attributes
     ----------
     dx, dt, graded
-        The grid, with every default worked out.
+        The cell size (m), the time step (s) and the grading, with every default worked out.
     shape
         The cells along y and x, or along z, y and x, the absorbing boundary included.
     steps
@@ -72,6 +72,10 @@ class Simulation:
 
     Parameters
     ----------
+    structure
+        What the pulse meets.
+    source
+        A `PlaneWave`, or in a scene a `GaussianBeam`, a `LineSource` (2-D) or a `Dipole` (3-D).
     dx
         The cell size (m). The default resolves the densest material across the pulse's band,
         and keeps the grid's error in the response of the layers and the shapes small. In a
@@ -81,7 +85,7 @@ class Simulation:
     duration
         How long to run (s) from the pulse's start. By default, until the field has died away.
     monitors
-        What else to record, by name.
+        What else to record, by name, such as ``{"front": Probe((0, 0))}``.
     pml_cells
         The thickness of the absorbing boundary: by default 20 cells, or 10 in three dimensions.
     decay
@@ -91,6 +95,18 @@ class Simulation:
         Whether a stack's cells shrink in its denser layers, so that light crosses each in the
         same time. That all but removes the grid's dispersion, and makes `dx` the largest cell.
         It is the default unless `dx` is given.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, deg, mm
+    >>> window = tz.Layer(tz.materials.get("quartz"), 0.5 * mm)
+    >>> stack = tz.Stack([window], backing=tz.materials.get("tumour"))
+    >>> wave = tz.PlaneWave(tz.GaussianPulse.covering(0.2 * THz, 2 * THz), angle=30 * deg)
+    >>> result = tz.Simulation(stack, wave).run()
+    >>> exact = stack.response(1 * THz, angle=30 * deg)
+    >>> print(f"{abs(result.response(1 * THz).r):.2f}, and exactly {abs(exact.r):.2f}")
+    0.30, and exactly 0.30
     """
 
     structure: Stack | Scene

@@ -9,7 +9,7 @@ from thzrs.materials import Medium, as_material
 
 @dataclass(frozen=True)
 class Sphere:
-    """A sphere around `center` (x, y, z)."""
+    """A sphere around `center` (x, y, z), in metres."""
 
     material: Medium
     center: Triple
@@ -30,6 +30,8 @@ class Ellipsoid:
 
     Parameters
     ----------
+    center, radii
+        Each is (x, y, z), in metres.
     angle
         Turns it from +x toward +y, as for an `Ellipse`. All three are in radians.
     azimuth
@@ -60,7 +62,7 @@ class Ellipsoid:
 
 @dataclass(frozen=True)
 class Box:
-    """A box over a range of x, one of y and one of z."""
+    """A box over ranges of `x`, `y` and `z`, each given as (low, high) in metres."""
 
     material: Medium
     x: Pair
@@ -79,7 +81,8 @@ class Box:
 class Cylinder:
     """A round cylinder with flat ends, half of its `length` to either side of `center`.
 
-    `axis` is "x", "y" or "z", or any direction (x, y, z). By default it runs down in depth.
+    Lengths are in metres. `axis` is "x", "y" or "z", or any direction (x, y, z). By default it runs
+    down in depth.
     """
 
     material: Medium

@@ -75,12 +75,23 @@ class GaussianBeam:
         scene, a pair has z = 0.
     angle
         From +y toward +x, in radians, and at most 70°.
+    polarization
+        "TE" or "TM", as for a `PlaneWave`.
     aim
         In place of `focus`: the point on which the beam and its receiver are both focused,
         through the layers, as they would be aligned on a bench.
     receiver
         One that is placed by itself. With neither this nor `aim`, the receiver is the beam's
         mirror image in y = 0, and sees deep echoes only in part.
+
+    Examples
+    --------
+    A beam at 30°, with the source and the receiver both focused on the back of a 2 mm window:
+
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, deg, mm
+    >>> pulse = tz.GaussianPulse.covering(0.2 * THz, 2 * THz)
+    >>> beam = tz.GaussianBeam(pulse, waist=0.5 * mm, angle=30 * deg, aim=(0, 2 * mm))
     """
 
     pulse: GaussianPulse | Trace
@@ -161,9 +172,16 @@ class GaussianBeam:
 
 @dataclass(frozen=True)
 class LineSource:
-    """A current along z at `position` (x, y), which sends out rings.
+    """A current along z in a 2-D scene, which sends out rings.
 
-    The pulse is an electric current (A) for TE, and a magnetic one (V) for TM.
+    Parameters
+    ----------
+    pulse
+        An electric current (A) for TE, and a magnetic one (V) for TM.
+    position
+        (x, y), in metres.
+    polarization
+        "TE" or "TM".
     """
 
     pulse: GaussianPulse | Trace
@@ -186,9 +204,16 @@ class LineSource:
 
 @dataclass(frozen=True)
 class Dipole:
-    """A short electric current at `position` (x, y, z) in a 3-D scene.
+    """A short electric current in a 3-D scene.
 
-    The pulse is its current moment (A·m) along `direction`, a vector whose length does not matter.
+    Parameters
+    ----------
+    pulse
+        Its current moment (A·m).
+    position
+        (x, y, z), in metres.
+    direction
+        A vector along the current. Its length does not matter.
     """
 
     pulse: GaussianPulse | Trace

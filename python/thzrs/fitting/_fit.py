@@ -37,7 +37,7 @@ def fit_debye(
     weights: Weights | None = None,
     band: tuple[float, float] | None = None,
 ) -> DebyeFit:
-    """The Debye model that best matches a spectrum. It needs no guess, and every run agrees.
+    """The Debye model that best matches a spectrum. It needs no starting guess.
 
     Parameters
     ----------
@@ -64,12 +64,14 @@ def fit_debye(
 
     Examples
     --------
-    >>> from thzrs import materials
-    >>> f = np.linspace(0.1e12, 2e12, 100)
-    >>> index = materials.get("tumour").index(f)
-    >>> fit = fit_debye(Spectrum(f, index.real, index.imag), poles=3)
-    >>> print(f"{fit.model.tau[0]:.3g} s")
-    1e-11 s
+    >>> import numpy as np
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, ps
+    >>> f = np.linspace(0.1, 2, 100) * THz
+    >>> index = tz.materials.get("tumour").index(f)
+    >>> fit = tz.fit_debye(tz.Spectrum(f, index.real, index.imag), poles=3)
+    >>> print(f"{fit.model.tau[0] / ps:.1f} ps")
+    10.0 ps
     """
     data, limits = _setup(spectrum, bounds, fixed, conductivity, target, weights, band)
     if isinstance(poles, str):

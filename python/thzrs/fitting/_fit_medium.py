@@ -42,7 +42,7 @@ def fit_medium(
     weights: Weights | None = None,
     band: tuple[float, float] | None = None,
 ) -> MediumFit:
-    """The passive medium that best matches a spectrum. It needs no guess, and every run agrees.
+    """The passive medium that best matches a spectrum. It needs no starting guess.
 
     Parameters
     ----------
@@ -59,12 +59,13 @@ def fit_medium(
     Examples
     --------
     >>> import numpy as np
-    >>> from thzrs import LorentzPole
-    >>> f = np.linspace(0.2e12, 2e12, 200)
-    >>> index = Medium(3.0, [LorentzPole(0.05, 0.53e12, 25e9)]).index(f)
-    >>> (line,) = fit_medium(Spectrum(f, index.real, index.imag), debye=0).model.poles
-    >>> print(f"{line.frequency:.3g} Hz")
-    5.3e+11 Hz
+    >>> import thzrs as tz
+    >>> from thzrs.units import GHz, THz
+    >>> f = np.linspace(0.2, 2, 200) * THz
+    >>> index = tz.Medium(3.0, [tz.LorentzPole(0.05, 0.53 * THz, 25 * GHz)]).index(f)
+    >>> (line,) = tz.fit_medium(tz.Spectrum(f, index.real, index.imag), debye=0).model.poles
+    >>> print(f"{line.frequency / THz:.3f} THz")
+    0.530 THz
     """
     data = prepare(spectrum, target, weights, band)
     limits = MediumLimits(data, bounds, fixed, conductivity)

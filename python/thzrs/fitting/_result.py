@@ -19,10 +19,19 @@ Status = Literal["determined", "undetermined", "lower bound", "upper bound", "fi
 
 @dataclass(frozen=True)
 class FitParameter:
-    """One parameter of a fit, in SI units.
+    """One parameter of a `MediumFit`.
 
-    `error` is the standard error. It is None for a parameter that is fixed or on a bound, and may
-    be infinite for one that is undetermined.
+    Attributes
+    ----------
+    name, value
+        Such as ``tau_1``, and its value in SI units.
+    error
+        The standard error. It is None for a parameter that is fixed or on a bound, and may be
+        infinite for one that is undetermined.
+    status
+        "determined", "undetermined", "lower bound", "upper bound" or "fixed".
+    bounds
+        The range that was searched.
     """
 
     name: str
@@ -60,9 +69,12 @@ class MediumFit:
         The medium, valid over the fitted band.
     spectrum
         The points that were fitted, by rising frequency.
-    target, bounds, weights
-        ``"permittivity"`` or ``"n"``; ``"paper"``, ``"wide"`` or ``"custom"``; and ``"relative"``,
-        ``"errors"``, ``"given"`` or None.
+    target
+        What was fitted: ``"permittivity"`` or ``"n"``.
+    bounds
+        The search ranges: ``"paper"``, ``"wide"`` or ``"custom"``.
+    weights
+        ``"relative"``, ``"errors"``, ``"given"`` or None.
     cost
         The sum of squares that was minimised: for the permittivity with no weights, Eq. 9 of the
         paper.
@@ -102,6 +114,7 @@ class MediumFit:
 
     @property
     def poles(self) -> int:
+        """The number of poles in the model."""
         return len(self.model.poles)
 
     @property

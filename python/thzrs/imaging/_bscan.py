@@ -100,6 +100,22 @@ def bscan(
         lowest frequency at which the pulse is strong.
     executor, store, precision, threads, progress
         As for `sweep`.
+
+    Examples
+    --------
+    A thread in air gives the strongest echo when the beam is over it:
+
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, mm, ps, um
+    >>> thread = tz.Circle(tz.Debye(2.0), center=(0, 0.2 * mm), radius=0.1 * mm)
+    >>> x, y = (-3 * mm, 3 * mm), (-0.1 * mm, 0.4 * mm)
+    >>> scene = tz.Scene(tz.Stack([]), x=x, y=y, inclusions=[thread])
+    >>> pulse = tz.GaussianPulse(0.6 * THz, 1.5 * ps)
+    >>> beam = tz.GaussianBeam(pulse, waist=0.5 * mm, aim=(0, 0.1 * mm))
+    >>> simulation = tz.Simulation(scene, beam, dx=10 * um)
+    >>> scan = tz.imaging.bscan(simulation, [-0.5 * mm, 0, 0.5 * mm])
+    >>> print(scan.x[tz.imaging.feature_image(scan, "peak_to_peak").argmax()])
+    0.0
     """
     runs = scan_runs(simulation, positions, width)
     results = sweep(

@@ -32,9 +32,13 @@ class Decision(Rebuilt):
         For each pixel, the tissue under the fat: "tumour" or "fibroglandular"; "fat" if nothing
         wetter is in reach; "unknown"; or "bare".
     verdict
-        For each pixel: "within" if tumour lies within the margin; "clear" if the fat is surely
-        thicker than the margin; "no tumour seen" if other tissue lies within it, which may hide
-        tumour below; "bare"; or else "uncertain".
+        For each pixel, one of:
+
+        - "within": tumour lies within the margin.
+        - "clear": the fat is surely thicker than the margin.
+        - "no tumour seen": other tissue lies within the margin, and may hide tumour below it.
+        - "bare": there is no specimen.
+        - "uncertain": anything else.
     pixels, area
         The number of pixels and the area (m²) of each verdict. `area` is None for a line scan, and
         for a scan with no positions.
@@ -169,14 +173,19 @@ def decide(
     margin
         The thickness of fat (m) that should cover a tumour.
     tumour, fibroglandular
-        The values of the unknown `by` from which the tissue under the fat is called so. Below
-        `fibroglandular`, if it is given, it is fat. If the maps have no `by`, leave both out: all
-        that lies under the fat is then tumour.
+        Thresholds on the unknown `by`, such as 0.7 and 0.4 for a water fraction. The tissue under
+        the fat is tumour from the first on, fibroglandular from the second on, and fat below that.
+        The second may be left out. If the maps have no `by`, leave both out: all that lies under
+        the fat is then tumour.
     by, depth
         The names of the unknowns that tell the tissues apart, and that give the fat's thickness.
         `depth` is None for a model of tissue that lies at the surface.
     max_misfit
         Trust poor fits too, if their `Maps.misfit` is no more than this.
+
+    Examples
+    --------
+    The example of `invert` goes on to a decision.
     """
     checks.instance("maps", maps, Maps, "Pass what imaging.invert returned.")
     margin = checks.non_negative("margin", margin)

@@ -153,12 +153,36 @@ def extract(
     shift: float | Literal["auto"] | None = "auto",
     progress: bool | None = None,
 ) -> SpectrumImage:
-    """`extract_reflection` for every pixel of a scan, or with `prism` `extract_atr`.
+    """Find n and κ at every pixel of a scan, with no model of the sample.
 
-    No pixel raises an error: each has a status. Each pixel's front echo corrects its delay and
-    gain, and by default its shift is found too, so the window may be tilted and warped. The scan
-    is read in pieces. `reference` defaults to the image's own. `progress` shows a progress bar: by
-    default, on a terminal.
+    It is `extract_reflection` for each pixel, or with `prism` it is `extract_atr`. No pixel raises
+    an error: each has a status. Each pixel's front echo corrects its delay and gain, and by default
+    its shift is found too, so the window may be tilted and warped. The scan is read in pieces.
+
+    Parameters
+    ----------
+    reference
+        By default the image's own.
+    window, angle, polarization, reference_material, band, shift
+        As for `extract_reflection`.
+    prism
+        As for `extract_atr`. `angle` is then that inside the prism.
+    progress
+        Whether to show a progress bar: by default, on a terminal.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, fs, mm, ps
+    >>> window = tz.Layer(tz.materials.get("quartz"), 2 * mm)
+    >>> pulse = tz.GaussianPulse.covering(0.2 * THz, 2 * THz).trace(dt=50 * fs, duration=45 * ps)
+    >>> stacks = [tz.Stack([window], backing=tz.Debye(n**2)) for n in (1.5, 2.5)]
+    >>> field = [[stack.reflected(pulse).field] for stack in stacks]
+    >>> bare = tz.Stack([window]).reflected(pulse)
+    >>> image = tz.TraceImage("two pixels", pulse.time, field, reference=bare)
+    >>> cube = tz.imaging.extract(image, window=window, band=(0.3 * THz, 1.2 * THz))
+    >>> cube.n.mean(axis=2).round(2).tolist()
+    [[1.5], [2.5]]
     """
     from tqdm import tqdm
 

@@ -55,16 +55,20 @@ def invert(
     progress: bool | None = None,
     executor: Executor | None = None,
 ) -> Maps:
-    """Fit a model of layers to every pixel of a scan. No pixel raises: each has a status.
+    """Fit a model of layers to every pixel of a scan, to map its unknowns.
 
-    The keywords from `mode` to `delay_drift` are those of `fit_layers`. The scan is read in pieces,
-    so it may be larger than the memory. Ctrl-C stops the work.
+    No pixel raises an error: each has a status. The scan is read in pieces, so it may be larger
+    than the memory. Ctrl-C stops the work.
 
     Parameters
     ----------
+    image, model
+        The scan, and the layers with an `Unknown` for each number to map.
     reference
         By default the image's own, or if it has none, a pixel where the window is bare. Bare
         pixels also take the noise out of any reference.
+    mode, window, prism, angle, polarization, reference_material, band, gain_drift, delay_drift
+        As for `fit_layers`.
     threads
         The most threads to use, here or on each worker. By default, one for each core.
     progress
@@ -72,6 +76,26 @@ def invert(
     executor
         A `concurrent.futures.Executor`, such as one of Dask or mpi4py, to fit the pieces on.
         It changes no result.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import thzrs as tz
+    >>> from thzrs.units import mm, um
+    >>> window = tz.Layer(tz.materials.get("quartz"), 2 * mm)
+    >>> image, truth = tz.imaging.example_scan(window=window)
+    >>> tissue = tz.materials.Mixture(tz.Debye(2.5), tz.materials.water(), rule="looyenga")
+    >>> model = tz.LayerModel(
+    ...     [(tz.materials.get("fat"), tz.Unknown("margin", 0, 2 * mm))],
+    ...     backing=tissue.at(tz.Unknown("water", 0, 1)),
+    ... )
+    >>> maps = tz.imaging.invert(image, model, window=window)
+    >>> print(np.nanmedian(abs(maps["margin"] - truth["margin"])) < 2 * um)
+    True
+    >>> decision = tz.imaging.decide(maps, margin=0.5 * mm, tumour=0.7)
+    >>> true = truth["margin"][decision.least.index]
+    >>> print(f"{decision.least.value / mm:.2f} mm, for a true {true / mm:.2f} mm")
+    0.25 mm, for a true 0.25 mm
     """
     setup = Setup(
         mode, window, prism, angle, polarization, reference_material, band, gain_drift, delay_drift

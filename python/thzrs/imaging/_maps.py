@@ -58,20 +58,18 @@ class Maps(Rebuilt):
     ----------
     values, errors, units
         For each unknown: its values, their standard errors, and its unit, such as "m" or "".
-    status
-        "ok", "bare", "undetermined" or "poor fit". A poor fit keeps its values.
-    cause
-        Why a pixel is not ok, such as "dead" or "out of reach"; or "".
     at_least
         For each unknown thickness: where nothing is in reach below the layer, it is thicker than
         this. Elsewhere NaN.
     drift
-        Those that were fitted of "gain", "delay" (s), "air gap" (m), and "shift" (m), which is how
-        much thicker the window is than at the reference.
+        What was fitted besides the unknowns, by name: any of "gain", "delay" (s), "air gap" (m) and
+        "shift" (m). The shift is how much thicker the window is than at the reference.
     misfit
         The r.m.s. residual over the noise. About 1 is a good fit.
     x, y
         The pixels' positions (m), or None if the scan has none.
+    name, notes
+        The scan's name, and what to know before using the maps.
     model, setup, reference
         What was fitted. One pixel's whole fit is
         ``fit_layers(image.trace(i, j), maps.reference, maps.model, **maps.setup)``.
@@ -160,10 +158,12 @@ class Maps(Rebuilt):
 
     @cached_property
     def status(self) -> NDArray[np.str_]:
+        """For each pixel: "ok", "bare", "undetermined" or "poor fit", which keeps its values."""
         return self._status.spelt()
 
     @cached_property
     def cause(self) -> NDArray[np.str_]:
+        """For each pixel, why it is not ok, such as "dead" or "out of reach"; or ""."""
         return self._cause.spelt()
 
     def __getitem__(self, name: str) -> Reals:

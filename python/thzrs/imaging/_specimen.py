@@ -29,8 +29,20 @@ def example_scan(
     has noise 60 dB down, a ringing pulse, a detector offset, a drifting gain, a tilted and warped
     window, an air bubble and dead pixels. Each pixel sees flat layers.
 
-    The truth has an (nx, ny) array for "margin" and for "water", which are NaN where nothing lies
-    under the fat, and the flags "tumour" and "bare". `window` is 2 mm of quartz by default.
+    Parameters
+    ----------
+    window
+        2 mm of quartz by default.
+    angle, polarization
+        The angle of incidence (radians) in air, and "TE" or "TM".
+
+    Returns
+    -------
+    image : TraceImage
+        The scan.
+    truth : mapping
+        An (nx, ny) array for "margin" (m) and for "water", which are NaN where nothing lies under
+        the fat, and the flags "tumour" and "bare".
     """
     window = Layer(materials.get("quartz"), 2 * mm) if window is None else window
     if checks.instance("window", window, Layer).thickness > _MAX_WINDOW:

@@ -34,6 +34,15 @@ def write_material(material: Medium, path: PathLike) -> None:
     """Save a material, to the last bit, as a small text file.
 
     `read_material` opens it, and a scenario can name it: ``material = { file = "model.toml" }``.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import ps
+    >>> model = tz.Debye(3.0, delta_eps=20, tau=8 * ps)
+    >>> tz.write_material(model, "model.toml")
+    >>> tz.read_material("model.toml") == model
+    True
     """
     remedy = "The material comes first, and then the path. From a fit, pass fit.model."
     if not isinstance(material, Medium):

@@ -42,25 +42,46 @@ def fit_layers(
 
     Parameters
     ----------
+    sample, reference
+        The traces with and without the sample. By default the reference is the bare window or
+        prism. With neither, it is a mirror in reflection, and the empty beam in transmission.
+    model
+        The layers, with an `Unknown` for each number to find.
     mode
         "reflection" or "transmission".
     window
         In reflection, the window that the sample lies behind. In transmission, its substrate.
-        Either way the reference is the bare window. With none, the reference is a mirror in
-        reflection, and the empty beam in transmission.
     prism
-        The prism that the sample lies on. The reference is the bare prism.
-    angle
-        Of incidence, in radians: in the air, or inside a prism.
+        The material of the prism that the sample lies on, for ATR.
+    angle, polarization
+        The angle of incidence (radians) in the air, or inside a prism; and "TE" or "TM".
     reference_material
         In reflection, what stood in the sample's place for the reference, if not the above: a
         material, or "mirror".
     band
-        The frequencies (Hz) to fit. By default, all that the pulse has.
+        The lowest and highest frequency (Hz) to fit. By default, all that the pulse has.
     gain_drift, delay_drift
-        The standard deviations by which the gain (as a share) and the delay (s) may have drifted.
-        A window's front echo shows both. Otherwise the gain's is 0.03, and the delay's is 50 fs,
-        or any against a mirror.
+        How far the gain (as a share) and the delay (s) may have drifted between the two traces, as
+        standard deviations. A window's front echo measures both. Without one, the gain's default is
+        0.03. The delay's is 50 fs, except against a mirror, where any delay is allowed.
+
+    Examples
+    --------
+    The thickness of fat over a tumour, behind a window:
+
+    >>> import numpy as np
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, fs, mm, ps, um
+    >>> fat, tumour = tz.materials.get("fat"), tz.materials.get("tumour")
+    >>> window = tz.Layer(tz.materials.get("quartz"), 1 * mm)
+    >>> time = np.arange(700) * 50 * fs
+    >>> pulse = tz.Trace(time, tz.GaussianPulse.covering(0.2 * THz, 2 * THz).field(time - 5 * ps))
+    >>> reference = tz.Stack([window]).reflected(pulse)
+    >>> sample = tz.Stack([window, tz.Layer(fat, 0.3 * mm)], backing=tumour).reflected(pulse)
+    >>> model = tz.LayerModel([(fat, tz.Unknown("margin", 0, 1 * mm))], backing=tumour)
+    >>> fit = tz.fit_layers(sample, reference, model, window=window)
+    >>> print(fit.status, f"{fit['margin'].value / um:.0f} µm")
+    ok 300 µm
     """
     setup = Setup(
         mode, window, prism, angle, polarization, reference_material, band, gain_drift, delay_drift

@@ -28,23 +28,31 @@ _AIR = materials.get("air")
 
 @dataclass(frozen=True, init=False)
 class LayerModel:
-    """Layers in the order in which the pulse meets them, with `Unknown` numbers for a fit to find.
+    """Flat layers with `Unknown` numbers, for `fit_layers` or `imaging.invert` to find.
+
+    A material is any that a `Stack` takes, a `ConstantIndex`, or what `materials.Mixture.at` gives.
 
     Parameters
     ----------
     layers
-        A (material, thickness) pair or a `Layer` for each. A window is no part of the model.
+        A (material, thickness) pair or a `Layer` for each, in the order in which the pulse meets
+        them. Thicknesses are in metres. A window is no part of the model.
     backing
         The half-space behind them: air by default.
 
-    A material is any that a `Stack` takes, a `ConstantIndex`, or ``mixture.at(fraction)``.
-
     Examples
     --------
-    >>> from thzrs.materials import ConstantIndex
-    >>> film = LayerModel([(ConstantIndex(Unknown("n", 1, 4)), Unknown("d", 1e-5, 2e-3))])
-    >>> [unknown.name for unknown in film.unknowns]
-    ['n', 'd']
+    Fat of unknown thickness, over tissue of unknown water content:
+
+    >>> import thzrs as tz
+    >>> from thzrs.units import mm
+    >>> tissue = tz.materials.Mixture(tz.Debye(2.5), tz.materials.water(), rule="looyenga")
+    >>> model = tz.LayerModel(
+    ...     [(tz.materials.get("fat"), tz.Unknown("margin", 0, 2 * mm))],
+    ...     backing=tissue.at(tz.Unknown("water", 0, 1)),
+    ... )
+    >>> [unknown.name for unknown in model.unknowns]
+    ['margin', 'water']
     """
 
     layers: tuple[tuple[LayerMaterial, float | Unknown], ...]
@@ -79,7 +87,7 @@ class LayerModel:
 
     @property
     def unknowns(self) -> tuple[Unknown, ...]:
-        """From the top down."""
+        """Each `Unknown` of the model, from the first layer to the backing."""
         return tuple(dict.fromkeys(unknowns_in((self.layers, self.backing))))
 
     @property

@@ -15,9 +15,18 @@ Status = Literal["determined", "undetermined", "lower bound", "upper bound"]
 
 @dataclass(frozen=True)
 class Estimate:
-    """A fitted number and its standard error, in the SI `unit`. Both are NaN if the fit has none.
+    """One number of a `LayerFit`.
 
-    `at_least` is set for a thickness with nothing in reach below: the layer is thicker than that.
+    Attributes
+    ----------
+    value, error
+        The number and its standard error. Both are NaN if the fit has none.
+    unit
+        Their SI unit, such as "m", or "".
+    status
+        "determined", "undetermined", "lower bound" or "upper bound".
+    at_least
+        For a layer with nothing in reach below it, the thickness (m) that it exceeds; or None.
     """
 
     value: float
@@ -52,23 +61,27 @@ class LayerFit:
     ----------
     parameters, correlations
         Every unknown by name, and the correlation of each pair of names, in either order.
-    status, cause, notes
-        "ok", "bare", "undetermined" or "poor fit"; the reason in a word or two, or ""; and what to
-        know before using the values, in sentences.
-    misfit, relative_residual
-        The r.m.s. residual over the noise, where about 1 is a good fit; and over the r.m.s. of
-        what the layers send back or on.
+    status
+        "ok", "bare", "undetermined" or "poor fit".
+    cause
+        Why the status is not "ok", in a word or two; or "".
+    notes
+        What to know before using the values, in sentences.
+    misfit
+        The r.m.s. residual over the noise. About 1 is a good fit.
+    relative_residual
+        The r.m.s. residual over the r.m.s. of what the layers reflect or transmit.
     sample, reference, predicted
         The traces. `predicted` is the model's, at the sample's times.
     gain, delay
-        The sample's drift from the reference.
+        The sample's drift from the reference, in amplitude and in time (s).
     shift, window_thickness
-        How much thicker the window is under the sample, and how thick its echo shows it to be at
-        the reference. None unless the records hold both of a window's echoes.
+        How much thicker (m) the window is under the sample, and how thick (m) its echo shows it to
+        be at the reference. None unless the records hold both of a window's echoes.
     air_gap
-        The air that was found between the window and the layers, or None.
+        The air (m) that was found between the window and the layers, or None.
     band
-        The frequencies that were fitted.
+        The lowest and highest frequency (Hz) that were fitted.
     model, setup
         What was fitted, and the keywords that it was fitted with.
     """

@@ -15,9 +15,10 @@ from thzrs.materials._unknown import takes_unknowns
 @takes_unknowns
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Debye(Medium):
-    """A `Medium` with ε = ε∞ + Σ Δε/(1 − iωτ) + iσ/(ε₀ω), for the time factor exp(−iωt).
+    """A material made of Debye relaxations, the usual model of water and of tissue.
 
-    With an `Unknown` for any of its numbers, it is a material for a `LayerModel` alone.
+    Its permittivity is ε = ε∞ + Σ Δε/(1 − iωτ) + iσ/(ε₀ω), for the time factor exp(−iωt). It is a
+    `Medium`. With an `Unknown` for any of its numbers, it can be used only in a `LayerModel`.
 
     Parameters
     ----------
@@ -31,12 +32,13 @@ class Debye(Medium):
         What the medium is, where its numbers come from, and what to know before using it.
     band
         The frequencies (Hz) between which the model holds. The first use outside them gives a
-        `BandWarning`. Like the three texts, it takes no part in equality.
+        `BandWarning`. Two materials that differ only in this, or in the three texts, are equal.
 
     Examples
     --------
+    >>> import thzrs as tz
     >>> from thzrs.units import THz, ps
-    >>> water = Debye(eps_inf=3.3, delta_eps=(73.9, 1.6), tau=(8.24 * ps, 0.18 * ps))
+    >>> water = tz.Debye(eps_inf=3.3, delta_eps=(73.9, 1.6), tau=(8.24 * ps, 0.18 * ps))
     >>> print(f"{water.index(1 * THz):.3f}")
     2.077+0.535j
     """

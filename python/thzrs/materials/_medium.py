@@ -22,7 +22,9 @@ _BAND_SLACK = 1.001
 @takes_unknowns
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Medium(Rebuilt):
-    """A medium with ε = ε∞ + Σ poles + iσ/(ε₀ω), for the time factor exp(−iωt).
+    """A material with any mix of relaxations, absorption lines and free carriers.
+
+    Its permittivity is ε = ε∞ + Σ poles + iσ/(ε₀ω), for the time factor exp(−iωt).
 
     Parameters
     ----------
@@ -37,8 +39,10 @@ class Medium(Rebuilt):
 
     Examples
     --------
+    >>> import thzrs as tz
     >>> from thzrs.units import GHz, THz
-    >>> lactose = Medium(3.2, [LorentzPole(delta_eps=0.05, frequency=0.53 * THz, width=25 * GHz)])
+    >>> line = tz.LorentzPole(delta_eps=0.05, frequency=0.53 * THz, width=25 * GHz)
+    >>> lactose = tz.Medium(3.2, [line])
     >>> print(f"{lactose.permittivity(0.53 * THz):.2f}")
     3.20+1.06j
     """

@@ -22,8 +22,8 @@ Rule = Literal["linear", "looyenga", "bruggeman"]
 def hydrated(material: Medium, fraction: float) -> Medium:
     """The material with each pole and its conductivity scaled by `fraction`, from 0 to 1.
 
-    ε∞ and the poles' shapes stay. This is a trend and no mixing rule: 1 is the material as it
-    is, and not pure water. For volume fractions, use a `Mixture`.
+    Use it to see the trend as a tissue dries. ε∞ and the poles' shapes stay as they are, so 1 gives
+    the material itself, and not pure water. For true volume fractions, use a `Mixture`.
     """
     as_material("material", material)
     share = float(_fractions(checks.finite("fraction", fraction)))
@@ -53,9 +53,13 @@ class Mixture:
 
     Examples
     --------
-    >>> pores = Mixture(Debye(1.0), Debye(8.0), rule="looyenga")
-    >>> print(f"{pores.material(0.5).eps_inf:.3f}")
-    3.375
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz
+    >>> dry, water = tz.Debye(2.5), tz.materials.water()
+    >>> tissue = tz.materials.Mixture(dry, water, rule="looyenga")
+    >>> print(f"{tissue.index(1 * THz, fraction=0.7):.2f}")
+    1.95+0.37j
+    >>> wet = tissue.material(0.7)  # for a Stack or a Scene
     """
 
     host: Medium
@@ -79,7 +83,7 @@ class Mixture:
         return _mixed(self.rule, self.host.permittivity(f), self.guest.permittivity(f), share)
 
     def index(self, frequency: ArrayLike, fraction: ArrayLike) -> Complexes:
-        """The complex refractive index n + iκ."""
+        """The complex refractive index n + iκ, for the same arguments as `permittivity`."""
         return np.sqrt(self.permittivity(frequency, fraction))
 
     def absorption(
@@ -96,7 +100,7 @@ class Mixture:
     def at(self, fraction: float | Unknown) -> Medium | Template:
         """The mixture as a material of a `LayerModel`, where `fraction` may be an `Unknown`.
 
-        For a number it is `material`, to a tolerance of 1e-4.
+        For a plain number it gives ``material(fraction, tolerance=1e-4)``.
         """
         if not isinstance(fraction, Unknown):
             return self.material(fraction, tolerance=1e-4)

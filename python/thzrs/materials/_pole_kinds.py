@@ -34,7 +34,7 @@ class _Pole(Rebuilt):
 @takes_unknowns
 @dataclass(frozen=True)
 class DebyePole(_Pole):
-    """A relaxation Δε/(1 − iωτ), with `tau` in seconds."""
+    """A relaxation Δε/(1 − iωτ), for a `Medium`. `delta_eps` is Δε, and `tau` is τ in seconds."""
 
     _kind: ClassVar[str] = "debye"
     delta_eps: float
@@ -51,10 +51,16 @@ class DebyePole(_Pole):
 @takes_unknowns
 @dataclass(frozen=True)
 class LorentzPole(_Pole):
-    """A line Δε·f₀²/(f₀² − f² − i·f·width).
+    """An absorption line Δε·f₀²/(f₀² − f² − i·f·width), for a `Medium`.
 
-    Its `frequency` f₀ and its full `width` at half height are in Hz, so Q is f₀/width. A width of
-    zero gives a term of a Sellmeier formula.
+    Parameters
+    ----------
+    delta_eps
+        The strength Δε: what the line adds to ε at frequencies far below it.
+    frequency
+        The centre f₀ (Hz).
+    width
+        The full width at half height (Hz), so Q is f₀/width. Zero gives a Sellmeier term.
     """
 
     _kind: ClassVar[str] = "lorentz"
@@ -75,10 +81,16 @@ class LorentzPole(_Pole):
 @takes_unknowns
 @dataclass(frozen=True)
 class DrudePole(_Pole):
-    """Free carriers: −fp²/(f² + i·f/2πτ).
+    """Free carriers, −fp²/(f² + i·f/2πτ), for a `Medium`.
 
-    The `plasma_frequency` fp, in Hz, is √(Ne²/ε₀m)/2π, with no ε∞ in it. `tau` is the time (s)
-    between collisions. The static conductivity is ε₀·(2πfp)²·τ.
+    Their static conductivity is ε₀·(2πfp)²·τ.
+
+    Parameters
+    ----------
+    plasma_frequency
+        fp = √(Ne²/ε₀m)/2π, in Hz. It has no ε∞ in it.
+    tau
+        The time τ (s) between collisions.
     """
 
     _kind: ClassVar[str] = "drude"
@@ -101,10 +113,17 @@ class DrudePole(_Pole):
 @takes_unknowns
 @dataclass(frozen=True)
 class ColeColePole(_Pole):
-    """A broadened relaxation Δε/(1 + (−iωτ)^(1−α))^β, with `tau` in seconds.
+    """A broadened relaxation Δε/(1 + (−iωτ)^(1−α))^β, for a `Medium`.
 
-    `alpha` is from 0 to below 1. A `beta` other than 1 makes it the model of Havriliak and Negami,
-    whose papers often call 1 − α what is α here.
+    Parameters
+    ----------
+    delta_eps, tau
+        The strength Δε and the relaxation time τ (s).
+    alpha
+        The broadening α, from 0 (a Debye pole) to below 1.
+    beta
+        A β other than 1 gives the Havriliak–Negami model. Papers on that model often write α for
+        what is 1 − α here.
     """
 
     _kind: ClassVar[str] = "cole_cole"

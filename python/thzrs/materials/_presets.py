@@ -147,9 +147,17 @@ def names() -> tuple[str, ...]:
 
 
 def get(name: str) -> Debye:
-    """The preset of that name, in any letter case. ``"water"`` is at 20 °C.
+    """A built-in material, by one of the `names`, in any letter case. ``"water"`` is at 20 °C.
 
     Read its `source`, `note` and `band` before relying on it.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz
+    >>> quartz = tz.materials.get("quartz")
+    >>> print(f"{quartz.index(1 * THz).real:.2f}")
+    1.95
     """
     return lookup(checks.instance("The name of a material", name, str))
 

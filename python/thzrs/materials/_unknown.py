@@ -17,10 +17,16 @@ _MAX_INDEX = 1e6
 
 @dataclass(frozen=True)
 class Unknown:
-    """A number that a fit is to find between `low` and `high`, in SI units.
+    """A number in a `LayerModel` that a fit is to find.
 
-    It can stand for a thickness, a mixture's fraction, or any number in a material. Two with the
-    same name are one number.
+    It can stand for a thickness, a mixture's fraction, or any number in a material.
+
+    Parameters
+    ----------
+    name
+        The key of its result, as in ``fit["margin"]``. Two with the same name are one number.
+    low, high
+        The range to search, in SI units.
     """
 
     name: str

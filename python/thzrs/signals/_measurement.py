@@ -57,10 +57,20 @@ def _optional_trace(name: str, value: object) -> None:
 
 @dataclass(frozen=True)
 class Measurement(Rebuilt):
-    """A sample's trace with what was saved beside it.
+    """A sample's trace with what was saved beside it, as `read_measurements` gives it.
 
-    `reference`, `thickness` (m) and `baseline` are None where the file has none. `metadata` is a
-    read-only dictionary of text and numbers, under the file's own names and in its own units.
+    Parameters
+    ----------
+    name
+        Its name in the file.
+    sample, reference
+        The traces with and without the sample. `reference` is None if the file has none.
+    thickness
+        The sample's thickness (m), or None.
+    metadata
+        A read-only dictionary of text and numbers, under the file's own names and in its own units.
+    baseline
+        What the instrument records with no echo from the sample's plane, or None.
     """
 
     name: str
@@ -82,14 +92,38 @@ class Measurement(Rebuilt):
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class TraceImage(Rebuilt):
-    """A trace at each point of a grid: ``field[i, j]`` is the one at ``x[i]``, ``y[j]``.
+    """A scan: a trace at each point of a grid. ``field[i, j]`` is the one at ``x[i]``, ``y[j]``.
 
-    `field` has the shape (nx, ny, nt), so a line scan has ny = 1. `time` is in seconds, and `x`
-    and `y` are in metres or None. All arrays are read-only. A dead or missing pixel may hold NaN.
+    All arrays are read-only. A field of more than 64 MB that comes from a file or a `numpy.memmap`
+    stays in the file. ``field[i0:i1]`` and any other index then read only that part, and a pickle
+    only names the file. Any other field is copied once.
 
-    A field of more than 64 MB that comes from a file or a `numpy.memmap` stays in the file.
-    ``field[i0:i1]`` and any other index then read only that part, and a pickle only names the file.
-    Any other field is copied once.
+    Parameters
+    ----------
+    name
+        What to call the scan in files and pictures.
+    time
+        The times (s) that all traces share.
+    field
+        The traces, in the shape (nx, ny, nt). A line scan has ny = 1. A dead or missing pixel may
+        hold NaN.
+    x, y
+        The pixels' positions (m), if they are known.
+    reference
+        The trace with no sample, such as that of the bare window.
+    metadata
+        Text and numbers to keep with the scan.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import thzrs as tz
+    >>> from thzrs.units import mm, ps
+    >>> time = np.arange(400) * 0.05 * ps
+    >>> field = np.zeros((3, 2, 400))
+    >>> image = tz.TraceImage("slice 4", time, field, x=[0, 1 * mm, 2 * mm], y=[0, 1 * mm])
+    >>> image.shape
+    (3, 2, 400)
     """
 
     name: str

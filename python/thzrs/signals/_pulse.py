@@ -28,6 +28,15 @@ class GaussianPulse:
         The frequency of the sine wave (Hz).
     width
         The envelope's full width at half maximum (s).
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz
+    >>> pulse = tz.GaussianPulse.covering(0.2 * THz, 2 * THz)
+    >>> low, high = pulse.band
+    >>> low <= 0.2 * THz and high >= 1.99 * THz
+    True
     """
 
     center: float
@@ -60,7 +69,10 @@ class GaussianPulse:
 
     @property
     def band(self) -> tuple[float, float]:
-        """From where the spectrum rises through 1 % of its peak to where it falls through 10 %."""
+        """The lowest and the highest useful frequency (Hz).
+
+        The spectrum is at 1 % of its peak at the lowest, and at 10 % at the highest.
+        """
         return _native.gaussian_band(self.center, self.width)
 
     def field(self, time: ArrayLike) -> Reals:
@@ -69,7 +81,10 @@ class GaussianPulse:
         return _native.gaussian_field(self.center, self.width, t.ravel()).reshape(t.shape)[()]
 
     def trace(self, *, dt: float | None = None, duration: float | None = None) -> Trace:
-        """The pulse sampled every `dt` from 0 to `duration`; by default finely, and all of it."""
+        """The pulse sampled every `dt` (s), from 0 to `duration` (s).
+
+        By default the samples are fine enough for its band, and cover all of it.
+        """
         dt = 1 / (_SAMPLES_PER_PERIOD * self.band[1]) if dt is None else checks.positive("dt", dt)
         duration = 2 * self.delay if duration is None else checks.positive("duration", duration)
         if duration / dt > MAX_SAMPLES:

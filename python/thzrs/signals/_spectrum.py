@@ -19,14 +19,30 @@ _SIGN_CONVENTION = (
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Spectrum(ArrayValue):
-    """A refractive index n + iκ at each of a list of frequencies (Hz), in the order given.
+    """Optical constants: a refractive index n + iκ at each of a list of frequencies.
 
-    `kappa` is None where only n is known. It is positive for loss, though noise may take it a
-    little below zero. `n_error` and `kappa_error` are standard errors, if known. All arrays are
-    read-only copies.
+    All arrays are read-only copies, in the order given.
 
-    `notes` says how an extracted spectrum was measured, and what was assumed and corrected, in
-    lines such as ``Angle: 30 deg``. It plays no part in comparisons.
+    Parameters
+    ----------
+    frequency
+        In Hz.
+    n, kappa
+        The index and the extinction coefficient κ, which is None where only n is known. κ is
+        positive for loss, though noise may take it a little below zero.
+    n_error, kappa_error
+        Their standard errors, if known.
+    notes
+        How an extracted spectrum was measured, and what was assumed and corrected, in lines such as
+        ``Angle: 30 deg``. It plays no part in comparisons.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, cm
+    >>> spectrum = tz.Spectrum([0.5 * THz, 1 * THz], n=[2.3, 2.1], kappa=[0.7, 0.5])
+    >>> (spectrum.absorption * cm).round()  # in 1/cm
+    array([147., 210.])
     """
 
     frequency: Reals

@@ -22,10 +22,28 @@ _MAX_TIME, _MAX_FIELD = 1e30, 1e100
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Trace(ArrayValue):
-    """A field sampled at increasing times (s). The steps need not be even.
+    """A pulse as it was measured or simulated: a field at each of a list of times.
 
     Both arrays are read-only copies. ``a - b`` is the difference over the time that the two
-    traces share, at the times of `a`.
+    traces share, at the times of ``a``.
+
+    Parameters
+    ----------
+    time
+        In seconds, and increasing. The steps need not be even.
+    field
+        In any unit.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import thzrs as tz
+    >>> from thzrs.units import ps
+    >>> time = np.arange(400) * 0.05 * ps
+    >>> trace = tz.Trace(time, np.exp(-(((time - 5 * ps) / (0.3 * ps)) ** 2)))
+    >>> later = trace.shifted(2 * ps).cut(4 * ps, 10 * ps)
+    >>> print(f"{later.time[later.field.argmax()] / ps:.1f} ps")
+    7.0 ps
     """
 
     time: Reals

@@ -26,9 +26,14 @@ _AIR = materials.get("air")
 
 @dataclass(frozen=True, init=False)
 class Layer:
-    """A flat slab of a material, with its thickness in metres.
+    """A flat slab, for a `Stack` or as a window.
 
-    For exact responses the material may be a measured `Spectrum`, which is interpolated.
+    Parameters
+    ----------
+    material
+        A `Medium`. For exact responses it may also be a measured `Spectrum`, which is interpolated.
+    thickness
+        In metres.
     """
 
     material: Medium
@@ -55,16 +60,31 @@ class Layer:
 
 @dataclass(frozen=True, init=False)
 class Stack:
-    """Layers in the order in which a wave from the ambient meets them, and a backing behind.
+    """Flat layers between two half-spaces. It gives their exact response, and can be simulated.
 
-    The first interface is at y = 0. ``Stack([], backing=material)`` is a half-space.
+    Parameters
+    ----------
+    layers
+        In the order in which the wave meets them. The first interface is at y = 0. With none, the
+        stack is the bare surface of the backing.
+    ambient
+        The medium from which the wave comes: air by default.
+    backing
+        The medium behind the last layer: air by default.
 
     Examples
     --------
-    >>> from thzrs.units import THz
-    >>> glass = Stack([], backing=Medium(eps_inf=2.25))
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, deg, mm
+    >>> glass = tz.Stack([], backing=tz.Medium(eps_inf=2.25))
     >>> print(f"{glass.response(1 * THz).reflectance:.2f}")
     0.04
+
+    The echoes of a tumour behind a window:
+
+    >>> window = tz.Layer(tz.materials.get("quartz"), 2 * mm)
+    >>> stack = tz.Stack([window], backing=tz.materials.get("tumour"))
+    >>> echoes = stack.reflected(tz.GaussianPulse.covering(0.2 * THz, 2 * THz), angle=30 * deg)
     """
 
     layers: tuple[Layer, ...]

@@ -117,6 +117,16 @@ def converge(
         run costs ratio² times the last in a stack, ratio³ times in a scene, and ratio⁴ in 3-D.
     executor, store, precision, threads, progress
         As for `sweep`.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, um
+    >>> film = tz.Stack([tz.Layer(tz.Debye(4.0), 50 * um)])
+    >>> wave = tz.PlaneWave(tz.GaussianPulse.covering(0.2 * THz, 2 * THz))
+    >>> study = tz.converge(tz.Simulation(film, wave, dx=2 * um), 1 * THz)
+    >>> print(f"order {study.order:.1f}", study.trusted)
+    order 2.0 True
     """
     checks.instance("simulation", simulation, Simulation, "Write Simulation(structure, source).")
     measure = as_measure(frequency, quantity)

@@ -85,6 +85,17 @@ def sweep(
     ------
     SweepError
         If a run fails, once every other has finished. It holds their results.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz
+    >>> wave = tz.PlaneWave(tz.GaussianPulse.covering(0.2 * THz, 2 * THz))
+    >>> runs = {n: tz.Simulation(tz.Stack([], backing=tz.Debye(n**2)), wave) for n in (2, 3)}
+    >>> for n, result in tz.sweep(runs).items():
+    ...     print(n, f"{abs(result.response(1 * THz).r):.2f}")
+    2 0.33
+    3 0.50
     """
     names, runs = _listed(simulations)
     pool, threads = as_executor(executor), thread_count(threads)

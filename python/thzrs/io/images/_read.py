@@ -28,19 +28,35 @@ def read_images(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> list[TraceImage]:
-    """Every image in a dotTHz, MATLAB or NumPy file, a table, or a folder of single traces.
+    """Read every scan in a dotTHz, MATLAB or NumPy file, a table, or a folder of single traces.
 
-    An image of more than 64 MB stays in its file, and only the part that is indexed is read.
-    The options settle what a file leaves open, and overrule what it says:
+    A scan of more than 64 MB stays in its file, and only the part that is indexed is read.
+    The options settle what a file leaves open, and overrule what it says.
 
-    - `time` (s), `x` and `y` (m): the values along that axis, or one number for their step. For a
-      list of traces, `x` and `y` may also give the position of each trace.
-    - `axes`: the order of an array's axes, such as ``"xyt"``, ``"yxt"`` or, for a line scan,
-      ``"xt"``. In a list of traces, the one of x and y that comes last changes fastest.
-    - `position_unit`, such as ``"mm"``: the unit of the x and y that the file holds.
-    - `variable`: the array to read, in a file that has several.
-    - `time_unit`, `stage_unit`, `decimal`, `sheet` and, for the files of a folder, `columns`: as in
-      `read_measurements`.
+    Parameters
+    ----------
+    time, x, y
+        The values along that axis (s, m and m), or one number for their step. For a list of traces,
+        `x` and `y` may also give the position of each trace.
+    axes
+        The order of an array's axes, such as ``"xyt"``, ``"yxt"`` or, for a line scan, ``"xt"``. In
+        a list of traces, the one of x and y that comes last changes fastest.
+    position_unit
+        The unit of the x and y that the file holds, such as ``"mm"``.
+    variable
+        The array to read, in a file that has several.
+    time_unit, stage_unit, columns, decimal, sheet
+        As in `read_measurements`. `columns` is for the files of a folder.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import thzrs as tz
+    >>> from thzrs.units import mm, ps
+    >>> np.save("scan.npy", np.ones((4, 3, 500)))
+    >>> (image,) = tz.read_images("scan.npy", axes="xyt", time=0.05 * ps, x=0.2 * mm, y=0.2 * mm)
+    >>> image.shape
+    (4, 3, 500)
     """
     file = as_path(path)
     given = Given.of(time_unit, stage_unit, position_unit, time, x, y, axes, variable)

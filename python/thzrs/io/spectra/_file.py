@@ -76,22 +76,42 @@ def read_spectrum(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> Spectrum:
-    """The optical constants in a text, xlsx, MATLAB, NumPy or refractiveindex.info file.
+    """Read optical constants from a text, xlsx, MATLAB, NumPy or refractiveindex.info file.
 
-    `band` keeps the points from one frequency to another (Hz). The other options settle what a
-    file leaves open, and overrule what it says:
+    A loss on a grid of its own is interpolated linearly to the frequencies of n. All the options
+    but `band` settle what a file leaves open, and overrule what it says.
 
-    - `unit` of the frequency, wavelength or wavenumber, such as ``"THz"``, ``"um"`` or ``"1/cm"``.
-    - `alpha_unit` of the power absorption coefficient, such as ``"1/cm"``.
-    - `columns`: what each column of numbers holds, such as ``"frequency,n,alpha"``. The others
-      are ``wavelength``, ``wavenumber``, ``kappa``, ``eps_real``, ``eps_imag``, ``loss_tangent``,
-      ``n_error``, ``kappa_error``, ``alpha_error`` and ``skip``.
-    - `loss_sign`: ``"negative"`` if the file writes loss as a negative number, as in n − iκ.
-    - `loss_file`: a second file that holds the loss. Its columns count after those of the first.
-    - `decimal`: ``"."`` or ``","``, where 1,234 could mean two things.
-    - `sheet`: the one sheet of a workbook to read.
+    Parameters
+    ----------
+    band
+        Keep only the points from one frequency to another (Hz).
+    unit
+        Of the frequency, wavelength or wavenumber, such as ``"THz"``, ``"um"`` or ``"1/cm"``.
+    alpha_unit
+        Of the power absorption coefficient, such as ``"1/cm"``.
+    columns
+        What each column of numbers holds, such as ``"frequency,n,alpha"``. The others are
+        ``wavelength``, ``wavenumber``, ``kappa``, ``eps_real``, ``eps_imag``, ``loss_tangent``,
+        ``n_error``, ``kappa_error``, ``alpha_error`` and ``skip``.
+    loss_sign
+        ``"negative"`` if the file writes loss as a negative number, as in n − iκ.
+    loss_file
+        A second file that holds the loss. Its columns count after those of the first.
+    decimal
+        ``"."`` or ``","``, where 1,234 could mean two things.
+    sheet
+        The one sheet of a workbook to read.
 
-    A loss on a grid of its own is interpolated linearly to the frequencies of n.
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import thzrs as tz
+    >>> np.savetxt("skin.txt", [[0.5, 2.3, 147], [1.0, 2.1, 210], [1.5, 2.0, 250]])
+    >>> skin = tz.read_spectrum(
+    ...     "skin.txt", columns="frequency,n,alpha", unit="THz", alpha_unit="1/cm"
+    ... )
+    >>> skin.kappa.round(2)
+    array([0.7, 0.5, 0.4])
     """
     reading = _Reading(
         None if band is None else checks.band("band", band),

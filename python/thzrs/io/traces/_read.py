@@ -30,19 +30,37 @@ def read_measurements(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> list[Measurement]:
-    """Every measurement in a dotTHz, TeraView, MATLAB, NumPy, LabVIEW, text or xlsx file.
+    """Read every measurement in a dotTHz, TeraView, MATLAB, NumPy, LabVIEW, text or xlsx file.
 
     Averages, normalised copies and spectra that stand beside the scans are not listed. The options
-    settle what a file leaves open, and overrule what it says:
+    settle what a file leaves open, and overrule what it says.
 
-    - `time_unit`, such as ``"fs"``. Bare times in ps or in seconds need none.
-    - `stage_unit`, such as ``"um"``, if the file holds the position x of a delay stage in place of
-      the time. Then t = 2x/c.
-    - `time_step` (s), if it holds neither. Each trace then starts at zero.
-    - `columns`: what each column of numbers holds, such as ``"time,reference,sample"``.
-      The others are ``baseline`` and ``skip``.
-    - `decimal`: ``"."`` or ``","``, where 1,234 could mean two things.
-    - `sheet`: the one sheet of a workbook to read.
+    Parameters
+    ----------
+    time_unit
+        Such as ``"fs"``. Bare times in ps or in seconds need none.
+    stage_unit
+        Such as ``"um"``, if the file holds the position x of a delay stage in place of the time.
+        Then t = 2x/c.
+    time_step
+        The step (s), if the file holds neither. Each trace then starts at zero.
+    columns
+        What each column of numbers holds, such as ``"time,reference,sample"``. The others are
+        ``baseline`` and ``skip``.
+    decimal
+        ``"."`` or ``","``, where 1,234 could mean two things.
+    sheet
+        The one sheet of a workbook to read.
+
+    Examples
+    --------
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz, ps
+    >>> pulse = tz.GaussianPulse(1 * THz, 0.5 * ps).trace()
+    >>> tz.write_dotthz(tz.Measurement("film", pulse.scaled(0.8), pulse), "film.thz")
+    >>> (film,) = tz.read_measurements("film.thz")
+    >>> print(film.name, f"{film.sample.field.max() / film.reference.field.max():.1f}")
+    film 0.8
     """
     reading = _reading(time_unit, stage_unit, time_step, columns)
     return traces_in(as_path(path), reading, decimal, sheet)
@@ -59,10 +77,19 @@ def read_trace(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> Trace:
-    """The sample trace of a file's first measurement, or the trace with this `name`.
+    """Read one trace: the sample of a file's first measurement, or the trace with this `name`.
 
     A name also finds a trace that `read_measurements` does not list, such as an average. The
     formats and the other options are those of `read_measurements`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import thzrs as tz
+    >>> from thzrs.units import ps
+    >>> np.savetxt("pulse.txt", [[0, 0.0], [50, 0.4], [100, 1.0], [150, -0.6], [200, 0.0]])
+    >>> tz.read_trace("pulse.txt", time_unit="fs").time / ps
+    array([0.  , 0.05, 0.1 , 0.15, 0.2 ])
     """
     options = {"time_unit": time_unit, "stage_unit": stage_unit, "time_step": time_step}
     return read_named(path, name, **options, columns=columns, decimal=decimal, sheet=sheet).sample
