@@ -210,6 +210,12 @@ def test_a_fit_that_cannot_be_trusted_says_why(sample, model, setup, status, mes
     assert set(warnings) <= set(fit.notes)
 
 
+def test_a_record_that_starts_just_before_the_front_echo_is_told_to_start_earlier():
+    with pytest.warns(tz.AccuracyWarning) as caught:
+        tz.fit_layers(*pair(behind(*STACK), start=-0.6), MODEL, **SETUP)
+    assert any("5 ps before the front" in str(each.message) for each in caught)
+
+
 def test_a_record_of_the_back_echo_alone_is_fitted_with_a_warning():
     with pytest.warns(tz.AccuracyWarning, match="both echoes"):
         fit = tz.fit_layers(*pair(behind(*STACK), start=18), MODEL, **SETUP)

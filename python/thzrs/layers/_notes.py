@@ -16,10 +16,10 @@ def window_notes(setup: Setup, echo: tuple[float, float, float] | None) -> list[
     if echo is None:
         return [
             (
-                f"The reference does not hold both echoes of a window {formats.length(stated)} "
-                "thick, so its pulse is taken as the back face's, and any ringing of the front "
-                "face's as part of the sample. If both echoes are there, check the window's "
-                "material and thickness.",
+                f"The fit did not find both echoes of a window {formats.length(stated)} thick in "
+                "the reference, so its pulse is taken as the back face's, and any ringing of the "
+                "front face's as part of the sample. If both echoes are there, start the records "
+                "5 ps before the front one, and check the window's material and thickness.",
                 True,
             )
         ]

@@ -300,9 +300,11 @@ def test_a_length_in_a_heading_is_not_always_its_unit(saved):
     [
         ("NaN\n" + columns("", E[1:]), "no number in line 1"),
         (columns("", E[:9]) + "\n" + columns("", E[10:]), "no number in line 10"),
+        ("\n" + columns("", E[1:]), "no number in line 1"),
+        ("Signal\n\n" + columns("", E[1:]), "no number in line 2"),
         ("about " + rows(*zip(SCANS[:4])), "left out line 1"),
     ],
-    ids=range(3),
+    ids=range(5),
 )
 def test_with_no_axis_no_sample_or_scan_goes_missing_in_silence(saved, content, message):
     with pytest.warns(tz.ThzrsWarning, match=message):

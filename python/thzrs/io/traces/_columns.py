@@ -49,6 +49,10 @@ def _check_list(table: Table) -> None:
         )
     gaps = np.diff(table.lines)
     lines = [n.line for n in table.notes[-1:] if not n.is_comment and _SPOILT.fullmatch(n.text)]
+    # An empty first cell is a blank line. Below a comment, that only sets the numbers apart.
+    above = table.notes[-1].line if table.notes else 0
+    if table.lines[0] - above > gaps.min() and not (above and table.notes[-1].is_comment):
+        lines.append(above + 1)
     if lines := lines + (table.lines[:-1][gaps > gaps.min()] + 1).tolist():
         checks.warn(
             f"{table.name} has no number in line {lines[0]}. If a sample is missing there, all "
