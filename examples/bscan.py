@@ -15,7 +15,7 @@ import thzrs as tz
 from thzrs.units import THz, mm, ps, um
 
 PULSE = tz.GaussianPulse.covering(0.2 * THz, 2 * THz)
-BEAM = tz.GaussianBeam(PULSE, waist=0.3 * mm, focus=(0, 0.3 * mm))
+BEAM = tz.GaussianBeam(PULSE, waist=0.3 * mm, aim=(0, 0.3 * mm))
 DX = 5 * um
 MARGIN = 0.3 * mm
 SIZE = (4.5 * mm, 1.2 * mm)
