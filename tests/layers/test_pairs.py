@@ -49,6 +49,22 @@ def test_margin_water_and_drift_come_back_through_a_warped_window(pulse):
     assert "margin" in pickle.loads(pickle.dumps(fit)).report()
 
 
+@pytest.mark.parametrize("noise", [0, 1e-3])
+def test_a_pulse_at_the_very_start_of_its_record_is_fitted(noise):
+    pulse = tz.GaussianPulse.covering(0.2 * THz, 2 * THz).trace(dt=0.05 * ps, duration=50 * ps)
+    window, rng = tz.Layer(tz.materials.get("quartz"), 2 * mm), np.random.default_rng(0)
+    stacks = tz.Stack([window, tz.Layer(FAT, 400 * um)], backing=TISSUE.at(0.7)), tz.Stack([window])
+    sample, reference = (
+        tz.Trace(pulse.time, rng.normal(stack.reflected(pulse).field[: pulse.time.size], noise))
+        for stack in stacks
+    )
+    fit = tz.fit_layers(sample, reference, MODEL, window=window)
+    assert (fit.status, fit.notes) == ("ok", ())
+    assert fit["margin"].value == pytest.approx(400 * um, abs=2 * um)
+    assert fit["water"].value == pytest.approx(0.7, abs=0.02)
+    assert np.std(sample.field - fit.predicted.field) < 2 * noise + 1e-4
+
+
 def test_the_errors_of_a_pair_are_its_scatter():
     sample = behind(*STACK, window=2002)
     fits = [tz.fit_layers(*pair(sample, seed=k), MODEL, **SETUP) for k in range(20)]

@@ -4,6 +4,7 @@
 //! holds as before, on a few times fewer samples. Only outputs whose taps all lie inside the record
 //! are kept, so the record's ends leave no mark.
 
+use std::borrow::Cow;
 use std::f64::consts::{PI, TAU};
 
 use super::geometry::Record;
@@ -23,6 +24,8 @@ pub(super) struct Decimation {
     pub cutoff: f64,
     /// The pulse's mean frequency, in cycles to a kept sample.
     pub centre: f64,
+    /// The raw samples of baseline that are put before each record.
+    pub extension: usize,
 }
 
 impl Decimation {
@@ -82,7 +85,30 @@ impl Decimation {
         };
         let sum: f64 = (-half..=half).map(tap).sum();
         let taps = (-half..=half).map(|k| tap(k) / sum).collect();
-        Ok(Self { factor, taps, cutoff, centre: centre.min(wanted) * factor as f64 })
+        let centre = centre.min(wanted) * factor as f64;
+        Ok(Self { factor, taps, cutoff, centre, extension: 0 })
+    }
+
+    /// Makes room for a pulse that comes so soon after the record's start that the filter would cut
+    /// into it, as a simulated one does. A record that starts at rest was at rest before, too.
+    pub fn make_room(&mut self, reference: &[f64]) {
+        let room = self.lead() + (1.5 * self.factor as f64 / self.centre) as usize;
+        let level = median(reference.iter().copied());
+        let height = |part: &[f64]| part.iter().map(|v| (v - level).abs()).fold(0.0, f64::max);
+        let [first, early, all] = [self.factor + 1, room, reference.len()]
+            .map(|count| height(&reference[..count.min(reference.len())]));
+        if first < 0.02 * early && early > 0.2 * all {
+            self.extension = room;
+        }
+    }
+
+    /// A record with its extension.
+    pub fn extended<'a>(&self, raw: &'a [f64]) -> Cow<'a, [f64]> {
+        if self.extension == 0 {
+            return raw.into();
+        }
+        let level = raw[..self.factor].iter().sum::<f64>() / self.factor as f64;
+        std::iter::repeat_n(level, self.extension).chain(raw.iter().copied()).collect()
     }
 
     /// The raw samples before the first that is kept.
@@ -92,7 +118,7 @@ impl Decimation {
 
     /// The samples that are kept of so many.
     pub fn kept(&self, raw: usize) -> usize {
-        (raw + self.factor).saturating_sub(self.taps.len()) / self.factor
+        (self.extension + raw + self.factor).saturating_sub(self.taps.len()) / self.factor
     }
 
     pub fn apply(&self, raw: &[f64]) -> Vec<f64> {

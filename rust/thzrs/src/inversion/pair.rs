@@ -97,10 +97,10 @@ impl Inversion {
 fn predicted(problem: &Problem, solution: &Solution, sample: Record, raw: Record) -> Vec<f64> {
     let (decimation, coarse) = (&problem.decimation, &problem.reference);
     let (factor, lead) = (decimation.factor, decimation.lead());
-    let offset =
-        median(decimation.apply(raw.values).iter().zip(coarse.record()).map(|(a, b)| a - b));
+    let record = decimation.apply(&decimation.extended(raw.values));
+    let offset = median(record.iter().zip(coarse.record()).map(|(a, b)| a - b));
     // The fitted precursor, interpolated by padding its spectrum with zeros.
-    let before = (coarse.before * factor).saturating_sub(lead);
+    let before = (coarse.before * factor + decimation.extension).saturating_sub(lead);
     let short = Period::exact(2 * coarse.values.len(), 1.0);
     let spectrum = short.spectrum(0, &coarse.values).into_iter().take(short.length / 2 / LANES);
     let mut values =

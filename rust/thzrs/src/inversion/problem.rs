@@ -93,7 +93,7 @@ impl Problem {
     pub fn observe(&self, raw: &[f64]) -> Option<Observation> {
         let factor = self.decimation.factor;
         let used = (self.extent.count - 1) * factor + 2 * self.decimation.lead() + 1;
-        let raw = &raw[self.skipped * factor..][..used];
+        let raw = &self.decimation.extended(raw)[self.skipped * factor..][..used];
         let mut values = self.decimation.apply(raw);
         self.baseline.remove_from(&mut values);
         let energy = dot(&values, &values);

@@ -93,9 +93,14 @@ impl Problem {
     ) -> Result<(Self, Option<Precursor>)> {
         geometry.check()?;
         check(start, raw_count, raw)?;
-        let decimation = Decimation::new(raw, geometry.band.map(|band| band[1]), raw_count)?;
+        let mut decimation = Decimation::new(raw, geometry.band.map(|band| band[1]), raw_count)?;
+        // A sample that starts later than its reference may not start at rest.
+        if start < raw.start + raw.step {
+            decimation.make_room(raw.values);
+        }
         let (step, centre) = (raw.step * decimation.factor as f64, decimation.centre);
-        let (cycle, mut record) = (1.0 / centre, decimation.apply(raw.values));
+        let (cycle, mut record) =
+            (1.0 / centre, decimation.apply(&decimation.extended(raw.values)));
         let offset = median(record.iter().copied());
         record.iter_mut().for_each(|value| *value -= offset);
         let mut optics = Optics::new(geometry, centre / step);
