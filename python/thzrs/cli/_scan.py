@@ -1,4 +1,16 @@
-"""Step a scenario's beam across its scene, and write the B-scan or the C-scan."""
+"""Simulate an image, by stepping a beam across a scene.
+
+Runs a scenario at each position in its [scan] table. That gives a B-scan, or
+with a range of z a C-scan. thzrs map takes the scan.thz that is written.
+
+examples:
+  # a B-scan of a tumour in 2-D; then a C-scan of one in 3-D
+  thzrs scan --example scan --out bscan --precision single
+  thzrs scan --example cscan --out cscan --precision single
+
+  # a long scan, which the same command carries on after a stop
+  thzrs scan scenario.toml --out image --store runs
+"""
 
 import argparse
 import math
@@ -76,5 +88,5 @@ def run(arguments: argparse.Namespace) -> None:
     if isinstance(scan, BScan):
         names = write_scan(folder, simulation, scan, table.gate)
     else:
-        names = write_raster(folder, scan, table.gate)
+        names = write_raster(folder, simulation, scan, table.gate)
     line("Wrote", f"{', '.join(names)} in {folder}")

@@ -1,7 +1,9 @@
 """Pictures of spectra, traces, scenes, fields and scans.
 
-Each function draws into `ax`, or else into a new pyplot figure. None of them changes matplotlib's
-settings or backend, and matplotlib is not loaded until one is called.
+Each function draws into the matplotlib axes `ax`, or else into a new figure, and most return the
+axes. In a script, show the picture with ``matplotlib.pyplot.show()``, or keep it with
+``matplotlib.pyplot.savefig("name.png")``. Arguments are in SI units, and axes in THz, ps and mm.
+None of the functions changes matplotlib's settings or backend.
 """
 
 from thzrs.plot._animation import animation
@@ -33,6 +35,7 @@ from thzrs.plot._snapshots import snapshot_panels as snapshot_panels
 from thzrs.plot._style import COLORS as COLORS
 from thzrs.plot._style import field_label as field_label
 from thzrs.plot._style import literal as literal
+from thzrs.plot._style import material_label as material_label
 from thzrs.plot._style import next_line as next_line
 
 __all__ = [

@@ -27,11 +27,20 @@ def animation(
     fps: float = 15.0,
     ax: Axes | None = None,
 ) -> FuncAnimation:
-    """Play the frames of the `Snapshots` monitor `name` in order, all on one scale.
+    """Play the frames of the `Snapshots` monitor `name` as a film, all on one colour scale.
 
-    `field`, `x`, `y`, `z` and `log` are those of `snapshots`, and `fps` is the number of frames a
-    second. Keep what is returned for as long as it should play. Its ``save("run.gif")`` writes a
-    file, and its ``to_jshtml()`` gives a player for a notebook.
+    Parameters
+    ----------
+    field, x, y, z, log
+        As for `snapshots`.
+    fps
+        The number of frames a second.
+
+    Returns
+    -------
+    matplotlib.animation.FuncAnimation
+        Keep it in a variable for as long as it should play. Its ``save("run.gif")`` writes a file,
+        and its ``to_jshtml()`` gives a player for a notebook.
     """
     data = _snapshots.recorded(result, name, SnapshotData)
     field = next(iter(data.fields)) if field is None else field

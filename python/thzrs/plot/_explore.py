@@ -213,6 +213,12 @@ def explore(image: TraceImage, maps: Maps | Decision | None = None) -> Explorer:
 
     In a script, call ``matplotlib.pyplot.show()`` afterwards. In a notebook, run
     ``%matplotlib widget`` first, which needs the package ipympl.
+
+    Returns
+    -------
+    explorer
+        It has the matplotlib ``figure``, the ``pixel`` (i, j) that is shown, and that pixel's
+        ``fit``. Its ``select(i, j)`` does the same as a click.
     """
     import matplotlib
 

@@ -32,7 +32,7 @@ def field_map(
     log: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the `FieldMap` monitor `name`, with the structure outlined.
+    """Draw the field at one frequency, as the `FieldMap` monitor `name` recorded it.
 
     A map along one line is drawn as a curve, and one at a single point against frequency.
 

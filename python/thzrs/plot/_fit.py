@@ -27,13 +27,16 @@ _LINEAR_SPAN = 50
 def fit(
     fit: MediumFit | LayerFit | OrderComparison, *, ax: Iterable[Axes] | None = None
 ) -> list[Axes]:
-    """Draw the data, the model and the residuals, for n and (if it was measured) κ.
+    """Draw a fit over its data, with the residuals underneath.
 
-    An `OrderComparison` gives a curve for each order. `ax` holds the axes for n, κ and their two
-    residuals, in that order; or those for n and its residual, if there is no κ.
-
-    A `LayerFit` gives the measured and the fitted trace, the residual, and their spectra, for
-    which `ax` holds three axes.
+    Parameters
+    ----------
+    fit
+        What `fit_debye` or `fit_medium` returned, for n and κ. Its ``comparison``, for a curve
+        for each number of poles. Or what `fit_layers` returned, for the traces and their spectra.
+    ax
+        The axes for n, κ and their two residuals; or for n and its residual, if there is no κ.
+        For a fit of layers, those for the traces, the residual and the spectra.
     """
     if isinstance(fit, LayerFit):
         return layer_fit(fit, ax)

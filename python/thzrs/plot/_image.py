@@ -47,7 +47,7 @@ def image(
     limits: tuple[float, float] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a value or a word for each pixel of a scan, with x to the right and y upward.
+    """Draw one map of a scan, with x to the right and y upward.
 
     A line scan gives a curve. Poor fits are dotted, and a key names the pixels that have no value.
 
@@ -56,10 +56,10 @@ def image(
     scan
         `Maps`, a `Decision`, a `TraceImage`, or what `imaging.extract` returned.
     values
-        An (nx, ny) array, such as a `feature_image`, which is drawn as it is. For `Maps`, also the
-        name of an unknown ("margin") or of its error ("margin error"), "status", "cause", "misfit"
-        or a name in `Maps.drift`; for a `Decision`, also "verdict" or "region". By default the
-        verdict, or else the first unknown.
+        An (nx, ny) array, such as a `feature_image`, or the name of a map. `Maps` has one for each
+        unknown ("margin") and its error ("margin error"), "status", "cause", "misfit", and those
+        in `Maps.drift`. A `Decision` adds "verdict" and "region". By default the verdict, or else
+        the first unknown.
     label
         The title.
     limits
@@ -172,6 +172,8 @@ def _colours(
     # Poor fits can be wild, and would take up the whole scale.
     fair = finite & ~poor if shown.unknown and (finite & ~poor).any() else finite
     low, high = ends or _span(shown.values[fair], whole=shown.errors is not None or maps is None)
+    if ends is None and maps is not None and shown.values is maps.misfit:
+        low, high = 0.0, max(high, 2.0)  # so that good fits look alike, and poor ones stand out
     unit, factor = unit_for(shown.unit, max(-low, high))
     signed = ends is None and low < 0 < high
     if signed:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -50,8 +50,7 @@ def outline(
         for depth in depths[(depths > top) & (depths < bottom)]:
             (ax.axvline if depth_across else ax.axhline)(depth, color=color, linewidth=_WIDTH)
 
-    backdrop = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1}
-    look: dict[str, Any] = {"color": "0.25", "fontsize": "small", "bbox": backdrop}
+    look = _style.LABEL
     for medium, middle, has_room in zip(stack._media, middles, named, strict=True):
         if medium.name and has_room:
             name = _style.literal(medium.name)

@@ -53,12 +53,14 @@ def heatmap(
     colorbar: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw `values`, which has a row for each `y` and a column for each `x`. All are in SI units.
+    """Draw a quantity in colour over two others, such as reflectance over frequency and angle.
 
     For a value at each pixel of a scan, use `image`.
 
     Parameters
     ----------
+    x, y, values
+        In SI units. `values` has a row for each `y` and a column for each `x`.
     labels
         What `x`, `y` and `values` are. These names are drawn in the usual unit, with a label that
         shows it: frequency, angle, thickness, x, y, time, integration_time, fraction, absorption,
@@ -75,6 +77,8 @@ def heatmap(
         Use a logarithmic scale, by default of four decades at most.
     contours
         Values at which to draw labelled lines.
+    colorbar
+        Whether to draw the colour scale beside the picture.
     """
     if not isinstance(labels, tuple | list) or len(labels) != 3:
         raise InputError(

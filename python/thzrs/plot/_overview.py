@@ -23,9 +23,17 @@ if TYPE_CHECKING:
 def maps(
     maps: Maps | Decision, names: Iterable[str] | None = None, *, ax: Iterable[Axes] | None = None
 ) -> list[Axes]:
-    """Draw several maps side by side. `names` are as in `image`, and `ax` has axes for each.
+    """Draw several maps of a scan side by side.
 
-    By default they are the unknowns, and then the status, or a `Decision`'s regions and verdict.
+    Parameters
+    ----------
+    maps
+        What `imaging.invert` or `imaging.decide` returned.
+    names
+        The maps to draw, such as ``["margin", "misfit"]``; `image` lists them. By default each
+        unknown, and then the status, or a decision's regions and verdict.
+    ax
+        The axes for each map.
     """
     if maps_of(maps) is None:
         raise InputError(

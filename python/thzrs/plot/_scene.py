@@ -53,13 +53,18 @@ def scene(
     legend: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a scene, to check it before a run.
+    """Draw a scene with a colour for each material, to check it before a run.
 
-    Of a `Simulation`, the source, the probes and the flux lines are drawn too. A beam is shown
-    in the ambient, out to 1/e of its field at the pulse's strongest frequency.
-
-    Of a 3-D scene, one slice is drawn: at the `x`, `y` or `z` that is given, or else at the z of
-    its largest inclusion. Points that lie off the slice have hollow marks.
+    Parameters
+    ----------
+    scene
+        A `Scene`, or a `Simulation` to add its source, probes and flux lines. A beam is shaded
+        above the surface, out to 1/e of its field at the pulse's strongest frequency.
+    x, y, z
+        Where to cut a 3-D scene (m). Give one of them, or none for the z of its largest inclusion.
+        A probe or a source that lies off the cut has a hollow mark.
+    legend
+        Whether to name the materials beside the picture.
     """
     simulation = scene if isinstance(scene, Simulation) else None
     structure = scene.structure if isinstance(scene, Simulation) else scene
@@ -84,16 +89,13 @@ def scene(
         _source(ax, simulation, structure, plane)
         _monitors(ax, simulation, structure, plane)
     if legend:
+        edge: dict[str, Any] = {"edgecolor": "0.3", "linewidth": 0.6}
         handles = [
-            Patch(facecolor=colors[material], edgecolor="0.3", linewidth=0.6, label=_name(material))
+            Patch(facecolor=colors[material], label=_style.material_label(material), **edge)
             for material in shown[:_MAX_NAMES]
         ]
         ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax
-
-
-def _name(material: Medium) -> str:
-    return _style.literal(material.name or f"ε∞ = {material.eps_inf:.3g}")
 
 
 def _colors(scene: Scene) -> dict[Medium, str]:
@@ -194,14 +196,6 @@ def _source(ax: Axes, simulation: Simulation, scene: Scene, plane: _section.Plan
 
 
 def _monitors(ax: Axes, simulation: Simulation, scene: Scene, plane: _section.Plane | None) -> None:
-    look: dict[str, Any] = {"textcoords": "offset points", "fontsize": "small"}
-    # A pale plate keeps a name readable on any material.
-    look["bbox"] = {
-        "boxstyle": "round,pad=0.15",
-        "facecolor": "white",
-        "alpha": 0.85,
-        "linewidth": 0,
-    }
     for k, (name, monitor) in enumerate(simulation.monitors.items()):
         if isinstance(monitor, Probe):
             dot: dict[str, Any] = {"color": "black", "markeredgecolor": "white", "markersize": 5}
@@ -216,4 +210,6 @@ def _monitors(ax: Axes, simulation: Simulation, scene: Scene, plane: _section.Pl
         else:
             continue
         if k < _MAX_NAMES:
-            ax.annotate(_style.literal(name), (x, y), (6, 5), **look)
+            ax.annotate(
+                _style.literal(name), (x, y), (6, 5), textcoords="offset points", **_style.LABEL
+            )

@@ -39,7 +39,7 @@ def snapshots(
     log: bool = False,
     ax: Axes | Iterable[Axes] | None = None,
 ) -> list[Axes]:
-    """Draw the frames of the `Snapshots` monitor `name`, one a panel, with the structure outlined.
+    """Draw the field at each time that the `Snapshots` monitor `name` recorded.
 
     Parameters
     ----------

@@ -36,12 +36,19 @@ def spectrum(
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
-    """Draw spectra and materials, with a shaded standard error where one is known.
+    """Draw an optical constant against frequency, shaded by its standard error if that is known.
 
-    `quantity` is "n", "kappa", "absorption", "eps_real" or "eps_imag". Materials are drawn over
-    `band` (Hz), which defaults to that of the spectra, or else to 0.1-2 THz. The keys of a
-    mapping, or else the names of materials, go into a legend. Other keywords are passed to
-    matplotlib's ``plot``.
+    Parameters
+    ----------
+    spectra
+        A `Spectrum` or a material, a list of them, or a dict whose keys go into a legend.
+    quantity
+        "n", "kappa", "absorption", "eps_real" or "eps_imag".
+    band
+        The lowest and highest frequency (Hz) to draw. By default the range of the spectra, or
+        0.1 to 2 THz if there are only materials.
+    **style
+        Passed to matplotlib's ``plot``, such as ``linestyle="--"``.
     """
     if checks.instance("quantity", quantity, str) not in _LABELS:
         remedy = formats.suggestion(quantity, _LABELS)

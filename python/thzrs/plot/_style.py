@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from thzrs.base import checks
+from thzrs.materials import Medium
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,6 +16,12 @@ COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#00
 DASHES = ("-", "--", ":", "-.")
 SIGNED = "RdBu_r"
 MAGNITUDE = "viridis"
+# A name inside a picture. Its pale plate keeps it readable on any colour.
+LABEL: dict[str, Any] = {
+    "color": "black",
+    "fontsize": "small",
+    "bbox": {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.9, "linewidth": 0},
+}
 
 
 def new_figure(size: tuple[float, float]) -> Figure:
@@ -43,6 +50,10 @@ def literal(name: object) -> str:
     """A user's name as a label: not read as mathematics, nor hidden for a leading underscore."""
     text = str(name).replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
+
+
+def material_label(material: Medium) -> str:
+    return literal(material.name or f"ε∞ = {material.eps_inf:.3g}")
 
 
 def field_label(field: str) -> str:

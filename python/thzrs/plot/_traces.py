@@ -21,9 +21,28 @@ def traces(
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
-    """Draw one trace or several. The keys of a mapping go into a legend.
+    """Draw one trace or several against time.
 
-    Other keywords, such as ``linestyle="--"``, are passed to matplotlib's ``plot``.
+    Parameters
+    ----------
+    traces
+        A `Trace`, a list of them, or a dict whose keys go into a legend.
+    ylabel
+        The label of the field's axis.
+    **style
+        Passed to matplotlib's ``plot``, such as ``linestyle="--"``.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import thzrs as tz
+    >>> from thzrs.units import THz
+    >>> pulse = tz.GaussianPulse.covering(0.2 * THz, 2 * THz).trace()
+    >>> echo = tz.Stack([], backing=tz.materials.get("quartz")).reflected(pulse)
+    >>> ax = tz.plot.traces({"Incident": pulse, "Reflected": echo})
+    >>> ax.get_xlabel()
+    'Time (ps)'
+    >>> plt.close(ax.figure)
     """
     named: list[tuple[str | None, object]]
     if isinstance(traces, Mapping):

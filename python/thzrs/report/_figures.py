@@ -26,6 +26,6 @@ def write_figures(folder: Path, figures: Iterable[tuple[str, Figure]]) -> list[s
     names = []
     for name, figure in figures:
         with replacing(folder / name) as draft:
-            figure.savefig(draft, format="png", dpi=_DPI)
+            figure.savefig(draft, format="png", dpi=_DPI, bbox_inches="tight")
         names.append(name)
     return names

@@ -178,5 +178,6 @@ def _probes(probes: dict[str, ProbeData]) -> Figure:
         plot.traces(fields, ax=ax, ylabel="E (V/m)")
         where = (f"{axis} = {at / mm:g} mm" for axis, at in zip("xyz", data.position, strict=False))
         ax.set_title(f"{literal(name)}: {', '.join(where)}")
+        ax.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
         ax.label_outer()
     return figure

@@ -9,15 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from thzrs import plot
-from thzrs.fdtd import Result, Scene
-from thzrs.plot import (
-    COLORS,
-    scene,
-)
+from thzrs.fdtd import PlaneWave, Result, Scene, Simulation
+from thzrs.plot import COLORS, material_label, scene
+from thzrs.report._close_up import deepest_echo
 from thzrs.report._comparison import Comparison
 from thzrs.report._figures import VISIBLE, blank_figure, write_figures
 from thzrs.report._monitor_pictures import monitor_figures
-from thzrs.signals import Trace
+from thzrs.stack import Stack
 from thzrs.units import THz, ps
 
 if TYPE_CHECKING:
@@ -33,13 +31,21 @@ def write_pictures(folder: Path, result: Result, comparison: Comparison | None) 
 
 def _figures(result: Result, comparison: Comparison | None) -> Iterator[tuple[str, Figure]]:
     if isinstance(result.simulation.structure, Scene):
-        figure = blank_figure((9, 4.5))
-        scene(result.simulation, ax=figure.add_subplot())
-        yield "scene.png", figure
+        yield "scene.png", scene_figure(result.simulation)
     if comparison is not None:
-        yield "reflected.png", (_reflected if comparison.exact_traces else _pulses)(comparison)
+        stack, wave = result.simulation._stack, result.simulation.source
+        if comparison.exact_traces and isinstance(wave, PlaneWave):
+            yield "reflected.png", _reflected(comparison, stack, wave)
+        else:
+            yield "reflected.png", _pulses(comparison)
         yield "response.png", _response(comparison)
     yield from monitor_figures(result)
+
+
+def scene_figure(simulation: Simulation) -> Figure:
+    figure = blank_figure((9, 4.5))
+    scene(simulation, ax=figure.add_subplot())
+    return figure
 
 
 def _pulses(comparison: Comparison) -> Figure:
@@ -52,7 +58,7 @@ def _pulses(comparison: Comparison) -> Figure:
     return figure
 
 
-def _reflected(comparison: Comparison) -> Figure:
+def _reflected(comparison: Comparison, stack: Stack, wave: PlaneWave) -> Figure:
     simulated, exact = comparison.traces["reflected"], comparison.exact_traces["reflected"]
     figure = blank_figure((11, 6))
     whole, close, error = figure.subplot_mosaic("ab;cb", width_ratios=(3, 2)).values()
@@ -60,19 +66,22 @@ def _reflected(comparison: Comparison) -> Figure:
         plot.traces({"FDTD": simulated}, ax=ax, linewidth=2.2)
         plot.traces({"Exact": exact}, ax=ax, ylabel="E (V/m)", linestyle="--", color=_EXACT)
     plot.traces(simulated - exact, ax=error, ylabel="E (V/m)", color="0.2")
-    close.set_xlim(_first_pulse(comparison.incident))
-    whole.set_title("Reflected pulse at the first interface")
-    close.set_title("Close-up")
+    medium, (start, end) = deepest_echo(stack, wave, comparison.incident)
+    start, end = np.clip((start, end), *exact.time[[0, -1]])
+    shown = np.concatenate([trace.cut(start, end).field for trace in (simulated, exact)])
+    top = 1.15 * np.abs(shown).max() or 1.0
+    close.set(xlim=(start / ps, end / ps), ylim=(-top, top))
+    whole.axvspan(start / ps, end / ps, color="0.93", zorder=0)
+    # A run may go on long after the last echo that can be seen.
+    sizes = np.abs([simulated.field, (simulated - exact).field])
+    seen = np.any(sizes >= VISIBLE * sizes.max(axis=1, keepdims=True), axis=0)
+    last = min(max(exact.time[seen][-1], end) + (end - start), exact.time[-1])
+    for ax in (whole, error):
+        ax.set_xlim(right=last / ps)
+    whole.set_title("Reflected pulse")
+    close.set_title(f"Close-up: the echo from {material_label(medium)}")
     error.set_title("FDTD − exact")
     return figure
-
-
-def _first_pulse(incident: Trace) -> tuple[float, float]:
-    """Limits in ps that hold the incident pulse and the start of the tail behind it."""
-    magnitude = np.abs(incident.field)
-    start, end = incident.time[magnitude >= VISIBLE * magnitude.max()][[0, -1]]
-    length = max(end - start, incident._step)
-    return (start - length / 4) / ps, (end + length) / ps
 
 
 def _response(comparison: Comparison) -> Figure:

@@ -15,6 +15,7 @@ from thzrs.imaging import FEATURES, HEIGHTS, BScan, feature_image
 from thzrs.io import write_columns, write_dotthz
 from thzrs.plot import bscan, image, next_line, scene
 from thzrs.report._figures import blank_figure, write_figures
+from thzrs.report._pictures import scene_figure
 from thzrs.signals import TraceImage, gated
 from thzrs.units import mm, ps
 
@@ -33,7 +34,9 @@ def write_scan(folder: Path, simulation: Simulation, scan: BScan, gate: Pair | N
     return ["scan.thz", "scan.csv", "features.csv", *write_figures(folder, [("scan.png", picture)])]
 
 
-def write_raster(folder: Path, scan: TraceImage, gate: Pair | None) -> list[str]:
+def write_raster(
+    folder: Path, simulation: Simulation, scan: TraceImage, gate: Pair | None
+) -> list[str]:
     """The same for a C-scan, whose traces are too many for a table."""
     write_dotthz(scan, folder / "scan.thz")
     x, z = np.meshgrid(np.asarray(scan.x) / mm, np.asarray(scan.y) / mm, indexing="ij")
@@ -43,7 +46,8 @@ def write_raster(folder: Path, scan: TraceImage, gate: Pair | None) -> list[str]
     ax = image(scan, heights, label=f"Peak to peak (V/m){times}", ax=figure.add_subplot())
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_label_text(axis.get_label_text().replace("y (", "z ("))
-    return ["scan.thz", "features.csv", *write_figures(folder, [("scan.png", figure)])]
+    pictures = [("scene.png", scene_figure(simulation)), ("scan.png", figure)]
+    return ["scan.thz", "features.csv", *write_figures(folder, pictures)]
 
 
 def _write_features(
