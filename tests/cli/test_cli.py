@@ -1,5 +1,6 @@
 import os
 import re
+import shlex
 import signal
 import subprocess
 import sys
@@ -9,7 +10,8 @@ import numpy as np
 import pytest
 
 import thzrs as tz
-from thzrs.cli import main
+from thzrs import report
+from thzrs.cli import _parser, main
 from thzrs.scenario._examples import example, examples
 
 PAPER = example("paper").read_text()
@@ -59,7 +61,9 @@ def test_a_run_writes_pictures_and_tables_and_prints_its_true_error(tmp_path, ca
     assert float(re.search(r"r_exact\|: +(\S+)", out)[1]) == pytest.approx(error, rel=0.02)
 
 
-@pytest.mark.parametrize(("name", "picture"), [("window", "reflected"), ("line", "probes")])
+@pytest.mark.parametrize(
+    ("name", "picture"), [("window", "reflected"), ("line", "probes"), ("grating", "orders-ridges")]
+)
 def test_the_quick_examples_run_with_no_doubt_about_accuracy(name, picture, tmp_path, capsys):
     assert main(["simulate", "--example", name, "--out", str(tmp_path)]) == 0
     assert (tmp_path / f"{picture}.png").exists()
@@ -144,3 +148,39 @@ def test_ctrl_c_ends_a_run_cleanly(tmp_path):
     assert err.endswith("Interrupted.\n")
     assert "Traceback" not in err
     assert not list((tmp_path / "out").iterdir())
+
+
+@pytest.mark.parametrize("command", ["map", "extract", "fit", "simulate", "scan", "example"])
+def test_the_help_has_examples_that_the_command_accepts(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    text = capsys.readouterr().out.replace("\\\n", "")
+    shown = [shlex.split(line) for line in re.findall(r"^  thzrs ([^>\n]*)", text, re.MULTILINE)]
+    parsed = [_parser().parse_args(words) for words in shown]
+    assert command in [each.command for each in parsed]
+    named = [each.example for each in parsed if isinstance(getattr(each, "example", None), str)]
+    assert set(named) <= set(examples())
+
+
+@pytest.mark.parametrize(
+    ("layers", "backing", "name", "path"),
+    [
+        ([("quartz", 1)], "water", "water", 3.8**0.5),
+        ([("quartz", 1), ("fat", 0.5)], "tumour", "tumour", 3.8**0.5 + 0.5 * 1.5),
+        ([("tumour", 1.2), ("quartz", 1)], "air", "tumour", 0),
+    ],
+)
+def test_the_close_up_shows_the_deepest_echo_that_can_be_seen(
+    layers, backing, name, path, monkeypatch
+):
+    get, pulse = tz.materials.get, tz.GaussianPulse.covering(0.3e12, 1.5e12)
+    stack = tz.Stack([tz.Layer(get(each), d * 1e-3) for each, d in layers], backing=get(backing))
+    result = tz.Simulation(stack, tz.PlaneWave(pulse)).run()
+    monkeypatch.setattr("thzrs.report._pictures.write_figures", lambda _, pairs: next(pairs)[1])
+    figure = report.write_pictures(None, result, report.compare(result))
+    (close,) = (ax for ax in figure.axes if f"the echo from {name}" in ax.get_title())
+    # There and back along an optical path in mm, at 0.3 mm a picosecond.
+    arrival = result.incident.time[result.incident.field.argmax()] * 1e12 + 2 * path / 0.3
+    start, end = close.get_xlim()
+    assert arrival - 4 < start < arrival - 0.5
+    assert arrival + 0.5 < end < arrival + 5

@@ -104,3 +104,20 @@ def test_a_slip_is_found_before_the_fit(here, capsys, flags, message):
     assert main(["map", "scan.thz", "--out", "out", *flags]) == 2
     assert message in capsys.readouterr().err
     assert not (here / "out").exists()
+
+
+@pytest.mark.usefixtures("no_pictures", "here")
+def test_a_reference_with_no_times_takes_the_step_of_the_scan():
+    np.save("cube.npy", scan().field)
+    np.save("ref.npy", scan().reference.field)
+    steps = ["--time-step", "0.1ps", "--x-step", "2mm", "--y-step", "1mm", "--axes", "xyt"]
+    assert main(["map", "cube.npy", "--reference", "ref.npy", "--out", "out", *steps, *FLAGS]) == 0
+    assert float(rows("out")["4.0", "0.0"]["margin (um)"]) == pytest.approx(800, abs=3)
+
+
+@pytest.mark.usefixtures("here")
+def test_a_missing_reference_is_asked_for_by_its_flag(capsys):
+    np.save("cube.npy", scan().field[:2])
+    steps = ["--time-step", "0.1ps", "--axes", "xyt"]
+    assert main(["map", "cube.npy", "--out", "out", *steps, *FLAGS]) == 2
+    assert "Give --reference FILE" in capsys.readouterr().err

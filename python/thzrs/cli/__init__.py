@@ -1,4 +1,8 @@
-"""The ``thzrs`` command. Each subcommand is a module with ``add_arguments`` and ``run``."""
+"""The ``thzrs`` command.
+
+Each subcommand is a module with ``add_arguments`` and ``run``. Its docstring is its help: a line
+for the list of commands, then what it does, then examples.
+"""
 
 import argparse
 import contextlib
@@ -17,13 +21,20 @@ from thzrs.errors import DivergenceError
 __all__ = ["main"]
 
 _COMMANDS = {
+    "map": _map,
     "extract": _extract,
     "fit": _fit,
-    "map": _map,
     "simulate": _simulate,
     "scan": _scan,
     "example": _example,
 }
+_START = """\
+to begin, with no data of your own:
+  thzrs map --example --out maps                  map the margin of a made-up specimen
+  thzrs simulate --example window --out results   reflect a pulse off water behind a window
+
+Each command has its own help, with examples: thzrs map --help
+"""
 _FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
 
@@ -74,14 +85,21 @@ class _Printable:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="thzrs",
-        description="Terahertz pulses in tissue.",
-        epilog="To begin: thzrs simulate --example window --out results",
+        description="Terahertz pulses in tissue: analyse a measurement, or simulate one.",
+        epilog=_START,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"thzrs {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND")
     for name, module in _COMMANDS.items():
-        summary = module.__doc__
-        module.add_arguments(commands.add_parser(name, help=summary, description=summary))
+        text = module.__doc__ or ""
+        command = commands.add_parser(
+            name,
+            help=text.partition("\n")[0],
+            description=text,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        module.add_arguments(command)
     return parser
 
 

@@ -1,4 +1,9 @@
-"""List the example scenarios, or print one to start from."""
+"""List the example scenarios, or print one to start from.
+
+examples:
+  thzrs example
+  thzrs example window > scenario.toml
+"""
 
 import argparse
 
@@ -16,5 +21,5 @@ def run(arguments: argparse.Namespace) -> None:
         return
     for name, path in examples().items():
         print(f"{name:8} {read_text(path).splitlines()[0].lstrip('# ')}")
-    print("\nRun one:   thzrs simulate --example NAME --out DIR")
+    print("\nRun one:   thzrs simulate --example NAME --out DIR  (or thzrs scan, where it says so)")
     print("Copy one:  thzrs example NAME > scenario.toml")

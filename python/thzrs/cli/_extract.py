@@ -1,4 +1,19 @@
-"""Turn measured traces into n, kappa and absorption."""
+r"""Turn measured traces into n, kappa and absorption.
+
+Compares a sample's trace with a reference, in transmission unless you add
+--reflection or --atr. Writes spectrum.csv, which thzrs fit takes.
+
+examples:
+  # tissue on a window, against the bare window
+  thzrs extract tissue.csv --reference bare.csv --out run --reflection \
+      --window "z-cut quartz" --window-thickness 2mm --angle 30deg
+
+  # a slab in transmission, against the empty beam
+  thzrs extract slab.csv --reference air.csv --thickness 520um --out run
+
+  # a dotTHz file that holds its own reference and thickness
+  thzrs extract pellet.thz --out run
+"""
 
 import argparse
 import math
@@ -12,7 +27,7 @@ import numpy as np
 from thzrs.base import as_path, formats, prepare_folder
 from thzrs.cli._reading import add_trace_options, trace_options
 from thzrs.cli._running import command, line
-from thzrs.cli._values import material, quantity
+from thzrs.cli._values import BAND_HELP, band, material, quantity
 from thzrs.errors import InputError
 from thzrs.extraction import (
     Extraction,
@@ -23,7 +38,6 @@ from thzrs.extraction import (
 )
 from thzrs.io import (
     ANGLE,
-    FREQUENCY,
     LENGTH,
     Heading,
     flag,
@@ -55,19 +69,22 @@ _TAKEN = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [FILE ...] --out DIR [options]"
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help="the sample's trace; several are repeated scans")
     add("--out", required=True, metavar="DIR", help="the folder for the results")
-    add("--reference", nargs="+", metavar="FILE", help="default: the one in the sample's file")
+    add("--reference", nargs="+", metavar="FILE", help="its trace; default: in the sample's file")
     which = parser.add_mutually_exclusive_group().add_argument
     which("--name", help="the measurement to take from a file with several; default: the first")
     which("--all", action="store_true", help="take all of a file's measurements as repeated scans")
-    add("--band", nargs=2, metavar=("LOW", "HIGH"), help="such as 0.2THz 2THz; default: by noise")
+    add("--band", nargs=2, metavar=("LOW", "HIGH"), help=BAND_HELP)
     add("--window", metavar="MATERIAL", help="a preset, a model's file or a refractive index")
     add("--window-thickness", metavar="LENGTH", help="such as 2mm; in a cuvette, of each window")
     add = parser.add_argument_group("transmission").add_argument
     add(
-        "--thickness", metavar="LENGTH", help="such as 520um, or echo; default: the file's, or echo"
+        "--thickness",
+        metavar="LENGTH",
+        help="such as 520um; or echo, to get it from the traces; default: the file's, else echo",
     )
     add("--thickness-error", metavar="LENGTH", help="its standard uncertainty, for the error bars")
     group = parser.add_argument_group("reflection and ATR")
@@ -75,10 +92,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     which("--reflection", action="store_true", help="against the bare window, or else a mirror")
     which("--atr", action="store_true", help="attenuated total reflection, against the bare prism")
     add = group.add_argument
-    add("--angle", metavar="ANGLE", help="of incidence in air or in the prism, such as 30deg")
-    add("--polarization", metavar="TE|TM", help="default: TE")
+    add(
+        "--angle",
+        metavar="ANGLE",
+        help="of incidence in air or in the prism, such as 30deg; default: 0",
+    )
+    add("--polarization", metavar="TE|TM", help="TE is s and TM is p; default: TE")
     add("--reference-material", metavar="MATERIAL", help="what the reference was of, or mirror")
-    add("--baseline", nargs="+", metavar="FILE", help="default: the one in the sample's file")
+    add(
+        "--baseline",
+        nargs="+",
+        metavar="FILE",
+        help="a trace with no echo of the sample's plane, to subtract; default: the file's",
+    )
     add(
         "--shift",
         metavar="LENGTH",
@@ -96,7 +122,7 @@ def run(arguments: argparse.Namespace) -> None:
     if method != "atr":
         options["window"] = _window(arguments)
     if arguments.band:
-        options["band"] = tuple(quantity("--band", text, FREQUENCY) for text in arguments.band)
+        options["band"] = band(arguments.band)
     found = [m for file in arguments.files for m in _measurements(file, arguments)]
     references = _traces(arguments.reference, arguments) or _distinct([m.reference for m in found])
     if not references:

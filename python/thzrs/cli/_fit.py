@@ -1,4 +1,18 @@
-"""Fit a model to a spectrum, and write it with a plot and a scenario that uses it."""
+"""Fit a Debye or resonant model to a spectrum.
+
+Writes the material as model.toml, a plot of the fit, and a scenario that uses
+the material, which thzrs simulate takes.
+
+examples:
+  # as many Debye poles as the data support
+  thzrs fit run/spectrum.csv --out run
+
+  # two poles, the slower of them known
+  thzrs fit run/spectrum.csv --out run --poles 2 --fix tau_1=8.3ps
+
+  # a sample with absorption lines
+  thzrs fit run/spectrum.csv --out run --lorentz auto
+"""
 
 import argparse
 import contextlib
@@ -12,6 +26,7 @@ from thzrs import plot
 from thzrs.base import as_path, formats, prepare_folder, replacing
 from thzrs.cli._reading import add_spectrum_options, spectrum_options
 from thzrs.cli._running import command, line
+from thzrs.cli._values import band
 from thzrs.errors import InputError
 from thzrs.fitting import MediumFit, fit_debye, fit_medium, kind_of
 from thzrs.io import (
@@ -40,6 +55,7 @@ _KINDS = ("lorentz", "drude", "cole_cole")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s SPECTRUM --out DIR [options]"
     add = parser.add_argument
     add("file", metavar="SPECTRUM", help="n, with or without the loss, as thzrs extract writes it")
     add("--out", required=True, metavar="DIR", help="the folder for the results")
@@ -73,16 +89,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="such as eps_inf=2.5 or tau_1=8.3ps; may be repeated",
     )
     add("--conductivity", action="store_true", help="fit a static conductivity too")
-    add("--target", choices=("permittivity", "n"), help="default: permittivity, if there is a loss")
-    add("--weights", choices=("relative", "errors"), help="default: none")
+    add(
+        "--target",
+        choices=("permittivity", "n"),
+        help="what is fitted; default: permittivity, if there is a loss",
+    )
+    add(
+        "--weights",
+        choices=("relative", "errors"),
+        help="weigh each point by its size or its error bar; default: all alike",
+    )
     add("--name", help="the material's name, for plots")
     add_spectrum_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     options = _fit_options(arguments)
-    band = arguments.band and tuple(map(FREQUENCY.parse, arguments.band))
-    spectrum = read_spectrum(arguments.file, band=band, **spectrum_options(arguments))
+    fitted = arguments.band and band(arguments.band)
+    spectrum = read_spectrum(arguments.file, band=fitted, **spectrum_options(arguments))
     folder = as_path(arguments.out, "--out")
     prepare_folder(folder)
 

@@ -1,4 +1,19 @@
-"""Fit layers to every pixel of a scan, and write maps of margin and water."""
+r"""Map the margin and the water in a scan of a specimen.
+
+Fits layers to the trace of every pixel. With --margin and --tumour it also
+gives a verdict. Look at quality.png first, and then at maps.png.
+
+examples:
+  # with no data of your own
+  thzrs map --example --out maps
+
+  # your scan: say how it was measured
+  thzrs map scan.thz --out maps --window "z-cut quartz" \
+      --window-thickness 2mm --angle 30deg --polarization TE
+
+  # a verdict on those maps, with no new fit
+  thzrs map maps/maps.h5 --out maps --margin 1mm --tumour 0.7
+"""
 
 import argparse
 import time
@@ -11,7 +26,8 @@ from thzrs import plot
 from thzrs.archive import load, save
 from thzrs.base import as_path, checks, formats, prepare_folder
 from thzrs.cli import _map_flags
-from thzrs.cli._running import line
+from thzrs.cli._reading import image_options
+from thzrs.cli._running import command, line
 from thzrs.errors import InputError, ThzrsWarning
 from thzrs.imaging import Decision, Maps, Score, decide, example_scan, invert
 from thzrs.io import hdf5, read_images, read_labels, read_text, read_trace, write_dotthz
@@ -70,7 +86,8 @@ def run(arguments: argparse.Namespace) -> None:
     line("Wrote", f"{', '.join(written)} in {folder}")
     if decision is None and {"margin", "water"} <= set(maps.values):
         saved = folder / _SAVED if image else arguments.scan
-        line("Next", f"to judge the margin, map {saved} with --margin and --tumour")
+        again = command(["thzrs", "map", str(saved), "--out", str(folder)])
+        line("Next", f"for a verdict, by your own thresholds: {again} --margin 1mm --tumour 0.7")
     if arguments.explore and image is not None:
         from matplotlib import pyplot
 
@@ -108,7 +125,7 @@ def _example(setup: dict[str, Any]) -> tuple[TraceImage, Any]:
 
 
 def _image(arguments: argparse.Namespace) -> TraceImage:
-    images = read_images(arguments.scan, **_map_flags.file_options(arguments))
+    images = read_images(arguments.scan, **image_options(arguments))
     names = [image.name for image in images]
     if arguments.name is None:
         if len(images) > 1:
@@ -126,9 +143,14 @@ def _reference(arguments: argparse.Namespace, image: TraceImage) -> Trace | None
     if arguments.reference is None:
         return None
     shared = {name: getattr(arguments, name) for name in ("time_unit", "stage_unit", "decimal")}
-    trace = read_trace(arguments.reference, **shared)
     if arguments.time_step is None:
-        return trace
+        return read_trace(arguments.reference, **shared)
+    try:
+        trace = read_trace(arguments.reference, **shared)
+    except InputError as error:
+        if "--time-step" not in str(error):
+            raise
+        trace = read_trace(arguments.reference, time_step=image.time[1] - image.time[0], **shared)
     # A scan that has only a step has no clock of its own. Both records are taken to start together.
     return Trace(trace.time - trace.time[0] + image.time[0], trace.field)
 
@@ -150,7 +172,10 @@ def _fit(
         )
     began = time.perf_counter()
     with warnings.catch_warnings(record=True) as caught:
-        maps = invert(image, described.model, **setup, **options)
+        try:
+            maps = invert(image, described.model, **setup, **options)
+        except InputError as error:
+            raise InputError(str(error).replace("reference=", "--reference FILE")) from error
     for each in caught:
         if not any(note in str(each.message) for note in maps.notes):  # the summary has those
             warnings.warn(each.message, stacklevel=1)

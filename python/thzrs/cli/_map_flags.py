@@ -5,29 +5,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from thzrs.base import checks, formats
-from thzrs.cli._values import material, quantity
+from thzrs.cli._reading import IMAGE_OPTIONS, add_image_options
+from thzrs.cli._values import BAND_HELP, band, material, quantity
 from thzrs.errors import InputError
-from thzrs.io import ANGLE, FREQUENCY, LENGTH, TIME, flag
+from thzrs.io import ANGLE, LENGTH, flag
 from thzrs.stack import Layer
 
 _OPTICS = ("window", "window_thickness", "angle", "polarization")
-_FILE_OPTIONS = {
-    "time_unit": ("UNIT", "of the times: ps, fs, ns, s, ..."),
-    "stage_unit": (
-        "UNIT",
-        "of a delay stage's positions, if they stand for the times: um, mm, ...",
-    ),
-    "position_unit": ("UNIT", "of the x and y in the file: mm, um, ..."),
-    "axes": ("ORDER", "of an array's axes, such as xyt or yxt; xt for a line scan"),
-    "variable": ("NAME", "the array to read, in a file that has several"),
-    "columns": ("LIST", "what each column of a folder's files holds, such as time,sample,skip"),
-    "decimal": ("MARK", "the decimal mark, . or , (where 1,234 could mean two things)"),
-    "sheet": ("NAME", "the sheet of a workbook"),
-}
-_STEPS = {"time_step": TIME, "x_step": LENGTH, "y_step": LENGTH}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s (SCAN | --example) --out DIR [options]"
     add = parser.add_mutually_exclusive_group(required=True).add_argument
     add("scan", nargs="?", metavar="SCAN", help="a file or folder; or maps.h5, to judge it anew")
     add("--example", action="store_true", help="make up a scan of a specimen, and map that")
@@ -45,40 +33,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--explore", action="store_true", help="then open a window, to click on the pixels")
 
     add = parser.add_argument_group(
-        "the setup (the defaults are the built-in model's)"
+        "how the scan was measured (these overrule --model)"
     ).add_argument
     add(
         "--window",
         metavar="MATERIAL",
-        help="a preset, a material's file, a refractive index, or none against a mirror; "
-        "default: quartz, which is glass and not z-cut quartz",
+        help="a preset such as 'z-cut quartz', sapphire or silicon; a refractive index; a "
+        "material's file; or none, if the reference is a mirror; default: quartz, which is glass",
     )
     add("--window-thickness", metavar="LENGTH", help="default: 2mm")
     add("--angle", metavar="ANGLE", help="of incidence in air, such as 30deg; default: 0")
-    add("--polarization", metavar="TE|TM", help="default: TE")
-    add("--band", nargs=2, metavar=("LOW", "HIGH"), help="such as 0.2THz 2THz; default: by noise")
+    add("--polarization", metavar="TE|TM", help="TE is s and TM is p; default: TE")
+    add("--band", nargs=2, metavar=("LOW", "HIGH"), help=BAND_HELP)
 
-    add = parser.add_argument_group("a decision").add_argument
+    add = parser.add_argument_group("a verdict on the margin").add_argument
     add("--margin", metavar="LENGTH", help="the fat that should cover a tumour, such as 1mm")
-    add("--tumour", "--tumor", type=float, metavar="FRACTION", help="of water, from which it is so")
-    add("--fibroglandular", type=float, metavar="FRACTION", help="the same; below it is fat")
+    fraction: dict[str, Any] = {"type": float, "metavar": "FRACTION"}
+    add("--tumour", "--tumor", **fraction, help="the least water that means tumour, such as 0.7")
+    add("--fibroglandular", **fraction, help="the least that means gland and not fat, such as 0.4")
     add("--max-misfit", type=float, metavar="RATIO", help="trust poor fits up to this misfit")
     add("--truth", metavar="FILE", help="labels to score against: a PNG, or .npy indexed [x, y]")
     add("--truth-label", nargs="+", metavar="N", help="the labels or #RRGGBB colours of tumour")
-
-    add = parser.add_argument_group("where a file leaves something open").add_argument
-    for name, dimension in _STEPS.items():
-        add(flag(name), metavar="STEP", help=f"between samples, such as 0.05{dimension.usual}")
-    for name, (metavar, text) in _FILE_OPTIONS.items():
-        add(flag(name), metavar=metavar, help=text)
-
-
-def file_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The keywords for `read_images`."""
-    given = {k: v for k in (*_STEPS, *_FILE_OPTIONS) if (v := getattr(arguments, k)) is not None}
-    for name in given.keys() & _STEPS:
-        given[name.removesuffix("_step")] = quantity(flag(name), given.pop(name), _STEPS[name])
-    return given
+    add_image_options(parser)
 
 
 def setup(arguments: argparse.Namespace, stated: Mapping[str, Any]) -> dict[str, Any]:
@@ -97,7 +73,7 @@ def setup(arguments: argparse.Namespace, stated: Mapping[str, Any]) -> dict[str,
     if arguments.polarization is not None:
         found["polarization"] = checks.polarization(arguments.polarization)
     if arguments.band is not None:
-        found["band"] = tuple(quantity("--band", text, FREQUENCY) for text in arguments.band)
+        found["band"] = band(arguments.band)
     return found
 
 
@@ -128,7 +104,7 @@ def assumed(arguments: argparse.Namespace) -> str:
 
 def about_the_scan(arguments: argparse.Namespace) -> list[str]:
     """The flags that were given and that need the traces."""
-    names = (*_OPTICS, "band", "name", "reference", "explore", *_STEPS, *_FILE_OPTIONS)
+    names = (*_OPTICS, "band", "name", "reference", "explore", *IMAGE_OPTIONS)
     return [flag(name) for name in names if getattr(arguments, name)]
 
 

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from thzrs.errors import InputError
-from thzrs.io import LENGTH, TIME, Dimension, flag
+from thzrs.cli._values import quantity
+from thzrs.io import LENGTH, TIME, flag
 
 _SHARED = {
     "decimal": ("MARK", "the decimal mark, . or , (where 1,234 could mean two things)"),
@@ -29,7 +29,7 @@ _TRACE = {
     "columns": ("LIST", "what each column holds, from time, sample, reference, baseline, skip"),
     **_SHARED,
 }
-_IMAGE = {
+IMAGE_OPTIONS = {
     "axes": ("ORDER", "of the array's axes, such as xyt or yxt; xt for a line scan"),
     "variable": ("NAME", "the array to read, in a MATLAB or NumPy file that has several"),
     "position_unit": ("UNIT", "of the x and y that the file holds: mm, um, ..."),
@@ -58,33 +58,26 @@ def trace_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Keyword arguments for `read_measurements` or `read_trace`."""
     options = _given(arguments, _TRACE)
     if "time_step" in options:
-        options["time_step"] = _step("time_step", options["time_step"], TIME)
+        options["time_step"] = quantity("--time-step", options["time_step"], TIME)
     return options
 
 
 def add_image_options(parser: argparse.ArgumentParser) -> None:
     """Add a flag for each option of `read_images`."""
-    _add(parser, _IMAGE)
+    _add(parser, IMAGE_OPTIONS)
 
 
 def image_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Keyword arguments for `read_images`."""
-    options = _given(arguments, _IMAGE)
+    options = _given(arguments, IMAGE_OPTIONS)
     for axis, dimension in (("time", TIME), ("x", LENGTH), ("y", LENGTH)):
         if (step := options.pop(f"{axis}_step", None)) is not None:
-            options[axis] = _step(f"{axis}_step", step, dimension)
+            options[axis] = quantity(f"--{axis}-step", step, dimension)
     return options
 
 
-def _step(name: str, text: str, dimension: Dimension) -> float:
-    try:
-        return dimension.parse(text)
-    except InputError as error:
-        raise InputError(f"{flag(name)}: {error}") from None
-
-
 def _add(parser: argparse.ArgumentParser, options: dict[str, tuple[str, str]]) -> None:
-    group = parser.add_argument_group("where a file leaves something open")
+    group = parser.add_argument_group("for a file that does not state its own layout and units")
     for name, (metavar, text) in options.items():
         group.add_argument(flag(name), metavar=metavar, help=text)
 

@@ -13,13 +13,17 @@ from thzrs.scenario import example, examples
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s (FILE | --example NAME) --out DIR [options]"
     what = parser.add_mutually_exclusive_group(required=True)
     what.add_argument("file", nargs="?", metavar="FILE", help="a scenario in TOML")
     what.add_argument("--example", metavar="NAME", help=f"one of: {', '.join(examples())}")
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder for the results")
     parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
     parser.add_argument(
-        "--precision", choices=("double", "single"), default="double", help="default: double"
+        "--precision",
+        choices=("double", "single"),
+        default="double",
+        help="single is faster, and needs less memory; default: double",
     )
 
 

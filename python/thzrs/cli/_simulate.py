@@ -1,4 +1,17 @@
-"""Run a scenario, and write its results as pictures and tables."""
+"""Simulate a pulse in one, two or three dimensions.
+
+Runs a scenario, which is a TOML file that describes the sample and the source,
+and writes pictures and tables of the result.
+
+examples:
+  # water behind a window; then a round tumour, in 3-D
+  thzrs simulate --example window --out results
+  thzrs simulate --example sphere --out results --precision single
+
+  # a scenario of your own: copy an example, edit it, and run it
+  thzrs example window > scenario.toml
+  thzrs simulate scenario.toml --out results
+"""
 
 import argparse
 from pathlib import Path

@@ -4,8 +4,10 @@ from pathlib import Path
 
 from thzrs import materials
 from thzrs.errors import InputError
-from thzrs.io import Dimension, read_material
+from thzrs.io import FREQUENCY, Dimension, read_material
 from thzrs.materials import Debye, Medium
+
+BAND_HELP = "such as 0.2THz 2THz; default: what the noise allows"
 
 
 def quantity(flag: str, text: str, dimension: Dimension) -> float:
@@ -13,6 +15,11 @@ def quantity(flag: str, text: str, dimension: Dimension) -> float:
         return dimension.parse(text)
     except InputError as error:
         raise InputError(f"{flag}: {error}") from None
+
+
+def band(texts: list[str]) -> tuple[float, float]:
+    low, high = (quantity("--band", text, FREQUENCY) for text in texts)
+    return low, high
 
 
 def material(flag: str, text: str) -> Medium:
