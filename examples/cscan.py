@@ -60,16 +60,16 @@ def true_margin(radius):
 
 
 def draw(image, maps, ball, rod):
-    figure, (echo, section, contrast) = plt.subplots(
-        1, 3, figsize=(12.5, 4.2), layout="constrained", width_ratios=(1.1, 1.1, 1)
-    )
+    figure = plt.figure(figsize=(8, 7.2), layout="constrained")
+    upper, lower = figure.subfigures(2)
+    (echo, section), contrast = upper.subplots(1, 2), lower.subplots()
     heading = {"loc": "left", "fontweight": "bold", "fontsize": 11}
 
     incident = tz.analysis.pulse_features(image.reference)
     gate = (incident.arrival + 1.7 * ps, image.time[-1])
     heights = 100 * tz.imaging.feature_image(image, gate=gate) / incident.peak_to_peak
     tz.plot.image(image, heights, limits=(0, heights.max()), ax=echo)
-    echo.set_title("Echo from under the fat (% of pulse)", **heading)
+    echo.set_title("Echo from under the fat (%)", **heading)
     echo.set_ylabel("z (mm)")
     echo.text(0, 0, "tumour", ha="center", va="center")
     echo.text(0, 0.48, "its flank", color="white", ha="center", va="center")
@@ -96,12 +96,11 @@ def draw(image, maps, ball, rod):
         contrast.plot(*points, "o-", color=color, markersize=4, label=label)
     contrast.set(xlabel="Margin (mm)", ylabel="Echo (% of incident pulse)", xlim=(0, 1.05))
     contrast.set_ylim(0, 1.3 * max(flat))
-    contrast.legend(frameon=False, loc="upper right", fontsize=9)
+    contrast.legend(frameon=False, loc="upper right")
     contrast.set_title("Contrast against margin", **heading)
     for ax in (section, contrast):
         ax.spines[["top", "right"]].set_visible(False)
-    note = "A tumour of radius 1 mm, a waist of 0.3 mm, 0.3–1.3 THz, no noise. The tissue models "
-    note += "are illustrative, not measured."
+    note = "Tumour of radius 1 mm, waist 0.3 mm, 0.3–1.3 THz, no noise. Illustrative tissue models."
     figure.supxlabel(note, x=0.995, ha="right", fontsize=9, color="0.4")
     return figure
 
