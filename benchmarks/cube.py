@@ -6,13 +6,14 @@ all 1,200 steps with its set-up included. Meep needs 11 GB of memory.
 """
 
 import argparse
-import statistics
 import sys
 from pathlib import Path
 
 import cube_case
 import peers
 from measure import HEADING, Measurement, describe_machine, show
+from run_cube import cube
+from scaling import two_threads
 
 WORKER = Path(__file__).with_name("run_cube.py")
 
@@ -37,9 +38,7 @@ def others(arguments: argparse.Namespace) -> None:
 
 
 def threads(_: argparse.Namespace) -> None:
-    options = ("single", "--every-cell", "--steps", 256, "--threads")
-    ratios = [thzrs(*options, 2).rate / thzrs(*options, 1).rate for _ in range(3)]
-    print(f"Two threads are {statistics.median(ratios):.2f}× one")
+    two_threads("The cube", cube(), "single", rounds=7)
 
 
 def size(_: argparse.Namespace) -> None:

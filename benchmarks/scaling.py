@@ -29,10 +29,10 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
-def table1_threads(precision: str) -> None:
+def two_threads(name: str, simulation: tz.Simulation, precision: str, rounds: int = 9) -> None:
     """Two separate one-thread runs at once show how much of two cores the machine really gives."""
     one, other, both = (
-        _native.Run(table1()._build(), count, precision == "single", math.inf, True)
+        _native.Run(simulation._build(), count, precision == "single", math.inf, True)
         for count in (1, 1, 2)
     )
     with ThreadPoolExecutor(2) as pool:
@@ -40,10 +40,11 @@ def table1_threads(precision: str) -> None:
         def segment(*runs: _native.Run) -> float:
             return seconds(lambda: list(pool.map(lambda run: run.advance(0.0), runs)))
 
-        times = np.array([(segment(one), segment(both), segment(one, other)) for _ in range(10)])
+        turns = [(segment(one), segment(both), segment(one, other)) for _ in range(rounds + 1)]
     # The first round touches the memory for the first time.
-    shared, apart = np.median(times[1:, :1] / times[1:, 1:], axis=0)
-    print(f"Table 1, {precision}: two threads are {shared:.2f}× one, and two runs {2 * apart:.2f}×")
+    times = np.array(turns[1:])
+    shared, apart = np.median(times[:, :1] / times[:, 1:], axis=0)
+    print(f"{name}, {precision}: two threads are {shared:.2f}× one, and two runs {2 * apart:.2f}×")
 
 
 def square(cells: int, steps: int, polarization: str = "TE") -> tz.Simulation:
@@ -55,7 +56,7 @@ def square(cells: int, steps: int, polarization: str = "TE") -> tz.Simulation:
 
 def threads() -> None:
     for precision in ("double", "single"):
-        table1_threads(precision)
+        two_threads("Table 1", table1(), precision)
     for cells in (30, 100, 200, 400, 800):
         small = square(cells, 3000)
         ratios = [small.run(threads=1).wall_time / small.run(threads=2).wall_time for _ in range(9)]

@@ -69,6 +69,17 @@ def test_a_slanted_rod_scatters_alike_when_it_is_turned_with_the_wave(within):
     within(rod((1, 2, 3), "TE") / rod((3, 2, 1), "TM") - 1, 0.02)
 
 
+def test_a_tumour_that_touches_the_surface_needs_no_finer_cells_than_one_below_it():
+    stack, side = tz.Stack([], backing=QUARTZ), (-200 * um, 200 * um)
+
+    def cells(depth):
+        ball = tz.Sphere(TUMOUR, (0, depth + 50 * um, 0), 50 * um)
+        scene = tz.Scene(stack, x=side, y=(-60 * um, 160 * um), z=side, inclusions=[ball])
+        return tz.Simulation(scene, WAVE).plan().dx
+
+    assert cells(0) == cells(20 * um)
+
+
 def test_default_cells_suit_a_curved_film_in_either_polarization():
     ball, core = (tz.Sphere(m, (0, 0, 0), r * um) for m, r in ((TUMOUR, 60), (AIR, 54)))
     assert tz.Simulation(cube(70 * um, ball), WAVE).plan().dx >= 3 * um

@@ -167,7 +167,11 @@ impl Scene {
                     let media = [cut[k].1, cut[k - 1].1, cut[k + 1].1];
                     let own = start < to + nudge && end > from - nudge;
                     let thickness = (end - start) / slopes[0].min(slopes[1]).hypot(1.0);
-                    (own && slopes[0].max(slopes[1]) > 0.02).then_some(Film { thickness, media })
+                    // Where a solid touches a face, the gap around that point is thin in little area.
+                    let is_gap = self.z.is_some() && !one.media.contains(cut[k].1);
+                    let opens = is_gap && (slopes[0] - slopes[1]).abs() > 0.2;
+                    let is_film = own && !opens && slopes[0].max(slopes[1]) > 0.02;
+                    is_film.then_some(Film { thickness, media })
                 };
                 let alike = beside.iter().all(|near| near.len() == cut.len());
                 let inner = if alike { cut.len().saturating_sub(1) } else { 0 };
