@@ -23,8 +23,8 @@ extensions = [
 ]
 
 myst_heading_anchors = 4
-# Quotes and dashes stay as they were typed, so that `--out` outside code keeps both hyphens.
-smartquotes = False
+# Dashes alone. Quotes stay straight, since a word such as "TE" is there to be typed.
+smartquotes_action = "D"
 highlight_language = "text"
 
 default_role = "literal"

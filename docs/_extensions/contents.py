@@ -4,29 +4,33 @@ import re
 
 from sphinx.application import Sphinx
 
+API_PAGES = [
+    *("files", "data", "extraction", "fitting", "imaging", "analysis"),
+    *("materials", "scenes", "sources", "monitors", "simulation"),
+    *("plot", "units", "errors"),
+]
+
 
 def toctree(pages: list[str], caption: str = "") -> str:
-    options = [":glob:", ":hidden:", *([f":caption: {caption}"] if caption else [])]
+    options = [":hidden:", *([f":caption: {caption}"] if caption else [])]
     return "\n".join(["", "```{toctree}", *options, "", *pages, "```", ""])
 
 
-def navigation(index: str, known: set[str]) -> str:
-    """A toctree for each section. A page that it omits follows the others of its folder."""
-    sections = {}
+def navigation(index: str) -> str:
+    """A toctree for each section, of the links that begin its list items or its table's rows."""
+    trees = []
     for section in index.split("\n## ")[1:]:
+        links = re.findall(r"^[-|\d. ]+\[([^]]+)\]\(([\w/]+)\.md\)", section, re.MULTILINE)
         caption = section.partition("\n")[0]
-        sections[caption] = re.findall(r"^[-|\d. ]+\[[^]]+\]\(([\w/]+)\.md\)", section, re.M)
-    omitted = known.difference(*sections.values())
-    for caption, pages in sections.items():
-        pages += sorted(page for page in omitted if page.startswith(f"{caption.lower()}/"))
-    return "".join(toctree(pages, caption) for caption, pages in sections.items() if pages)
+        trees.append(toctree([f"{title} <{page}>" for title, page in links], caption))
+    return "".join(trees)
 
 
 def add_toctrees(app: Sphinx, page: str, source: list[str]) -> None:
     if page == "index":
-        source[0] += navigation(source[0], app.env.found_docs)
+        source[0] += navigation(source[0])
     elif page == "api":
-        source[0] += toctree(["api/*"])
+        source[0] += toctree([f"api/{name}" for name in API_PAGES])
 
 
 def setup(app: Sphinx) -> None:

@@ -1,4 +1,4 @@
-"""Scans of a beam across a scene, images from pulses, and contrast against margin depth."""
+"""Scans: maps and verdicts from a measured one, and simulated ones of a beam across a scene."""
 
 from thzrs.fdtd import breast_phantom
 from thzrs.imaging import _stored  # noqa: F401 (it lets save and load take Maps)
