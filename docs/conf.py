@@ -36,6 +36,7 @@ napoleon_google_docstring = False
 # These keep several names with one description together, as in "x, y".
 napoleon_use_param = False
 napoleon_use_rtype = False
+napoleon_attr_annotations = False
 napoleon_custom_sections = [("Attributes", "params_style")]
 python_use_unqualified_type_names = True
 maximum_signature_line_length = 88

@@ -90,3 +90,8 @@ def test_the_reference_has_one_entry_for_each_public_name():
 @pytest.mark.parametrize("module", MODULES)
 def test_completion_offers_only_public_names(module):
     assert dir(module) == sorted(module.__all__)
+
+
+def test_the_contents_list_every_page():
+    listed = {f"docs/{page}" for page in re.findall(r"\(([\w/]+\.md)\)", TEXTS["docs/index.md"])}
+    assert listed == set(PAGES) - {"README.md", "docs/index.md"}

@@ -163,7 +163,15 @@ class DebyeFit(MediumFit):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class OrderComparison:
-    """Fits of rising order to one spectrum. `best` has the most poles that the data support."""
+    """Fits of rising order to one spectrum. `compare_orders` makes one.
+
+    Attributes
+    ----------
+    fits
+        A `MediumFit` for each order that was tried.
+    best
+        The one with the most poles that the data support.
+    """
 
     fits: tuple[MediumFit, ...]
     best: MediumFit

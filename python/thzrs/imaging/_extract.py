@@ -48,8 +48,8 @@ class SpectrumImage(Rebuilt):
         (nx, ny): how much deeper (m) the surface lies than in the reference, as causality shows.
     x, y
         The pixels' positions (m), or None if the scan has none.
-    notes
-        What was assumed and corrected, as in `Spectrum.notes`.
+    name, notes
+        The scan's name, and what was assumed and corrected, as in `Spectrum.notes`.
     """
 
     frequency: Reals

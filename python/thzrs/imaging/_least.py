@@ -17,11 +17,18 @@ _APART = 3.0
 
 @dataclass(frozen=True)
 class LeastMargin:
-    """The least depth of tumour (m), at the pixel `index` = (i, j).
+    """The least depth of tumour that `decide` found, and where it lies.
 
-    `error` is its standard error, widened where it is the least of many that are equal within
-    their noise. `position` is (x, y) in metres, with NaN for an axis that has no positions,
-    or None if neither has.
+    Attributes
+    ----------
+    value
+        The depth (m).
+    error
+        Its standard error, widened where it is the least of many that are equal within their noise.
+    index
+        The pixel (i, j).
+    position
+        (x, y) in metres, with NaN for an axis that has no positions; or None if neither has.
     """
 
     value: float

@@ -75,7 +75,7 @@ def filled(value: Any, number: Callable[[Unknown], float]) -> Any:
 class ConstantIndex:
     """A material of a `LayerModel` whose n + iκ is the same at every frequency.
 
-    Either number may be an `Unknown`. A constant κ is not causal, so it cannot be simulated.
+    `n` and `kappa` may each be an `Unknown`. A constant κ is not causal, so it cannot be simulated.
     """
 
     n: float | Unknown
