@@ -13,7 +13,6 @@ _Medium = tuple[float, float, tuple[tuple[str, tuple[float, ...]], ...]]
 _Pair = tuple[float, float]
 _Triple = tuple[float, float, float]
 # dx, dt, graded, shape, steps, memory
-_Triple = tuple[float, float, float]
 _Plan = tuple[float, float, bool, list[int], int | None, float]
 
 __all__ = [
