@@ -18,11 +18,11 @@ def measured(book, page, low, high, shelf="main", least=10):
     return f[inside], n[inside], kappa[inside]
 
 
-def test_water_matches_afsar_and_hasted():
+def test_water_matches_afsar_and_hasted(within):
     f, n, kappa = measured("H2O", "Asfar-H2O", 0.2 * THz, 2.5 * THz)
     index = tz.materials.water(celsius=19).index(f)
-    assert np.abs(index.real / n - 1).max() < 0.03
-    assert np.abs(index.imag / kappa - 1).max() < 0.06
+    within(index.real / n - 1, 0.03, "n")
+    within(index.imag / kappa - 1, 0.06, "κ")
 
 
 @pytest.mark.parametrize(("celsius", "static"), [(0, 87.9), (25, 78.4), (100, 55.5)])
