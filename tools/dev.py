@@ -155,10 +155,14 @@ def docs(install: Install) -> None:
 
 
 def pictures(install: Install) -> None:
-    """remake the manual's pictures, in docs/images/"""
+    """remake the manual's pictures in docs/images/, which takes many minutes"""
     install()
-    scripts = sorted((ROOT / "docs" / "pictures").glob("[!_]*.py"))
-    if failed := [script.name for script in scripts if not succeeds(PYTHON, script)]:
+    commands = [
+        *([script] for script in sorted((ROOT / "docs" / "pictures").glob("[!_]*.py"))),
+        ["examples/paper/make_figures.py", "docs/images", "--dpi", "100"],
+        ["examples/bscan.py", "--out", "docs/images/bscan.png"],
+    ]
+    if failed := [str(command[0]) for command in commands if not succeeds(PYTHON, *command)]:
         sys.exit(f"Failed: {', '.join(failed)}.")
 
 

@@ -69,13 +69,11 @@ def fit_layers(
     --------
     The thickness of fat over a tumour, behind a window:
 
-    >>> import numpy as np
     >>> import thzrs as tz
     >>> from thzrs.units import THz, fs, mm, ps, um
     >>> fat, tumour = tz.materials.get("fat"), tz.materials.get("tumour")
     >>> window = tz.Layer(tz.materials.get("quartz"), 1 * mm)
-    >>> time = np.arange(700) * 50 * fs
-    >>> pulse = tz.Trace(time, tz.GaussianPulse.covering(0.2 * THz, 2 * THz).field(time - 5 * ps))
+    >>> pulse = tz.GaussianPulse.covering(0.2 * THz, 2 * THz).trace(dt=50 * fs, duration=35 * ps)
     >>> reference = tz.Stack([window]).reflected(pulse)
     >>> sample = tz.Stack([window, tz.Layer(fat, 0.3 * mm)], backing=tumour).reflected(pulse)
     >>> model = tz.LayerModel([(fat, tz.Unknown("margin", 0, 1 * mm))], backing=tumour)
