@@ -117,12 +117,13 @@ def test(install: Install) -> None:
     """run the Rust and the Python tests"""
     prepare()
     provide_mpi()
-    # With the workspace's features and profile, the crate is compiled once for both.
-    with meanwhile(cargo(), "test", "--release", "--workspace"):
+    # Compiling the kernels takes minutes, so it is done twice only: with debug assertions and
+    # overflow checks for the crate's unit tests, and as it is released for all other tests.
+    with meanwhile(cargo(), "test", "--lib"):
         install()
-    # Again with debug assertions and overflow checks.
-    with meanwhile(cargo(), "test", "--lib", "--tests"):
-        run(PYTHON, "-m", "pytest", "--dist=worksteal", "-n", min(os.cpu_count() or 1, 4))
+    for tests in (["--test", "*"], ["--doc"]):
+        run(cargo(), "test", "--release", "--workspace", *tests)
+    run(PYTHON, "-m", "pytest", "--dist=worksteal", "-n", min(os.cpu_count() or 1, 4))
 
 
 def lint(install: Install) -> None:

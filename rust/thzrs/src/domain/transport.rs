@@ -1,6 +1,7 @@
 //! Moving bytes between the ranks of one run.
 
 use std::fmt::Debug;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use bytemuck::Pod;
@@ -31,6 +32,10 @@ pub trait Transport: Debug + Send + Sync {
 /// The ranks of a run, which may be one alone. Rank 0 is the root, and gets the results.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Ranks(pub Option<Arc<dyn Transport>>);
+
+// `Options` may cross a `catch_unwind`. A panic leaves nothing of ours half done in a transport.
+impl UnwindSafe for Ranks {}
+impl RefUnwindSafe for Ranks {}
 
 /// The error for a message that is not what its sender should have sent.
 pub(super) fn out_of_step<T>() -> Result<T> {
