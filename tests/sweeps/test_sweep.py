@@ -68,6 +68,16 @@ def test_other_processes_give_the_same_bits_and_their_warnings():
     assert same([results["fine"]], [FILMS[1]])
 
 
+def test_warnings_whose_figures_are_close_are_given_once():
+    runs = {end: film(500, duration=end * ps) for end in (1.9, 2.0, 2.1, 1.2)}
+    with pytest.warns(tz.AccuracyWarning) as caught:
+        results = tz.sweep(runs)
+    assert len({result.warnings for result in results.values()}) == 4
+    together, apart = (str(each.message) for each in caught)
+    assert together.startswith(f"Run 1.9 and 2 more: {results[1.9].warnings[0]} The other runs'")
+    assert apart == f"Run 1.2: {results[1.2].warnings[0]}"
+
+
 def test_a_material_outside_its_band_warns_the_caller_once():
     narrow = tz.Debye(2.0, name="wax", band=(0.1 * THz, 1 * THz))
     runs = [tz.Simulation(tz.Stack([], backing=narrow), tz.PlaneWave(BROAD))] * 3

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import itertools
+import re
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar, overload
@@ -15,6 +16,7 @@ from thzrs.sweeps._store import Store
 
 MAX_RUNS = 1_000_000
 _LISTED = 10
+_FIGURE = re.compile(r"[0-9]+(\.[0-9]+)?")
 _BAR = "{percentage:3.0f}%|{bar}| {n_fmt}/{total_fmt} runs, {elapsed} gone, {remaining} left"
 _Name = TypeVar("_Name")
 
@@ -169,14 +171,21 @@ def _counter(total: int, done: int, progress: bool | None) -> Iterator[Callable[
 
 
 def _pass_on_warnings(names: Sequence[Any], results: Sequence[Result | None]) -> None:
-    """Give each distinct warning once, with the runs that it concerns."""
-    concerned: dict[str, list[Any]] = {}
+    """Give each kind of warning once, with the runs that it concerns.
+
+    Those whose figures agree to one digit are of one kind, or a scan would give one a pixel.
+    """
+    kinds: dict[str, dict[Any, str]] = {}
     for name, result in zip(names, results, strict=True):
         for message in () if result is None else result.warnings:
-            concerned.setdefault(message, []).append(name)
-    for message, (first, *others) in concerned.items():
+            rounded = _FIGURE.sub(lambda figure: f"{float(figure[0]):.0e}", message)
+            kinds.setdefault(rounded, {}).setdefault(name, message)
+    for messages in kinds.values():
+        (first, message), *others = messages.items()
         more = f" and {len(others)} more" if others else ""
-        checks.warn(f"Run {first!r}{more}: {message}", AccuracyWarning)
+        differ = any(other != message for _, other in others)
+        note = " The other runs' figures are close to these." if differ else ""
+        checks.warn(f"Run {first!r}{more}: {message}{note}", AccuracyWarning)
 
 
 def _failure_message(failures: Mapping[Any, BaseException], total: int) -> str:
