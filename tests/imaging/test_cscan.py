@@ -1,6 +1,7 @@
 """Scans of a round beam, and the runs that their symmetry saves."""
 
 import dataclasses
+import pickle
 
 import numpy as np
 import pytest
@@ -217,3 +218,19 @@ FLAT = tz.Simulation(tz.Scene(BARE, x=(-mm, mm), y=(-20 * um, 20 * um)), BEAM)
 def test_bad_input_is_explained(call, message):
     with pytest.raises(tz.InputError, match=message):
         call()
+
+
+@pytest.mark.filterwarnings("ignore::thzrs.AccuracyWarning")
+def test_scan_in_transmission_is_not_read_as_a_reflection():
+    film = tz.Stack([tz.Layer(GLASS, 100 * um)])
+    scene = tz.Scene(film, x=(-2 * mm, 2 * mm), y=(-20 * um, 120 * um))
+    beam = tz.GaussianBeam(PULSE, waist=0.6 * mm, receiver=tz.Receiver(mode="transmission"))
+    scan = tz.imaging.bscan(tz.Simulation(scene, beam, dx=10 * um, duration=15 * ps), [0])
+    image = pickle.loads(pickle.dumps(scan)).to_image()
+    assert image.metadata["mode"] == "THz-TDS/Transmission"
+    model = tz.LayerModel([(GLASS, tz.Unknown("d", 20 * um, 300 * um))])
+    for read in (tz.imaging.extract, lambda image: tz.imaging.invert(image, model)):
+        with pytest.raises(tz.InputError, match='simulated in transmission.*mode="transmission"'):
+            read(image)
+    found = tz.imaging.invert(image, model, mode="transmission")["d"]
+    assert found == pytest.approx(100 * um, rel=0.02)

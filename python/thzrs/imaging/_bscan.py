@@ -1,6 +1,7 @@
 """A beam stepped across a scene."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from thzrs.base import (
     ArrayValue,
     PathLike,
     Reals,
+    appears_in_pickles,
     assign,
     checks,
     coordinates,
@@ -42,6 +44,7 @@ class BScan(ArrayValue):
     time: Reals
     field: Reals
     incident: Reals
+    _MODE: ClassVar[str] = "reflection"
 
     def __init__(
         self, *, x: ArrayLike, time: ArrayLike, field: ArrayLike, incident: ArrayLike
@@ -70,7 +73,14 @@ class BScan(ArrayValue):
     def to_image(self, name: str = "B-scan") -> TraceImage:
         """The scan as an image of one row, for `write_dotthz`. Its reference is `incident`."""
         incident = Trace(self.time, self.incident)
-        return simulated_image(name, self.field[:, None], (self.x, [0.0]), incident, "Reflection")
+        return simulated_image(name, self.field[:, None], (self.x, [0.0]), incident, self._MODE)
+
+
+@appears_in_pickles
+class _TransmissionScan(BScan):
+    """A B-scan whose receiver stood behind the sample."""
+
+    _MODE = "transmission"
 
 
 def bscan(
@@ -127,7 +137,8 @@ def bscan(
         progress=progress,
     )
     incident, field = aligned(list(results.values()))
-    return BScan(x=np.ravel(positions), time=incident.time, field=field, incident=incident.field)
+    kind = _TransmissionScan if beam_on_scene(simulation)[1]._transmits else BScan
+    return kind(x=np.ravel(positions), time=incident.time, field=field, incident=incident.field)
 
 
 def scan_runs(

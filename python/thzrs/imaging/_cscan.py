@@ -80,7 +80,7 @@ def cscan(
     incident, traces = aligned(list(results.values()))
     xs, zs = rising("x", x), rising("z", z)
     field = runs.pixels(traces).reshape(xs.size, zs.size, -1)
-    mode = "Transmission" if beam_on_scene(simulation)[1]._transmits else "Reflection"
+    mode = "transmission" if beam_on_scene(simulation)[1]._transmits else "reflection"
     return simulated_image("C-scan", field, (xs, zs), incident, mode)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from thzrs.base import SPEED_OF_LIGHT, Reals
 from thzrs.errors import InputError
-from thzrs.imaging._simulated import holds_incident
+from thzrs.imaging._simulated import check_mode, holds_incident
 from thzrs.layers import Setup
 from thzrs.signals import Trace, TraceImage
 from thzrs.stack import Stack
@@ -55,6 +55,7 @@ def own_reference(image: TraceImage, traces: Reals, time: Reals, setup: Setup) -
     """The reference that an image holds or shows, and a note if it is not the one that it holds."""
     if image.reference is None:
         return _bare_pixel(traces, time, setup), "The reference is a pixel of the bare window."
+    check_mode(image, setup.mode)
     if not holds_incident(image) or setup.mode == "transmission":
         return image.reference, ""
     # A simulation keeps its incident pulse, which is not yet the echo of a reference.
