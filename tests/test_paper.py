@@ -79,3 +79,12 @@ def test_the_manual_quotes_what_the_claims_script_computes():
     ]:
         values = done.stdout.partition(label)[2].splitlines()[0].split()
         assert ", ".join(form.format(float(value)) for value in values) in manual
+
+
+def test_every_source_file_that_the_theory_names_exists():
+    root = PAPER.parents[1]
+    theory = (root / "docs" / "theory.md").read_text(encoding="utf-8")
+    folders = {"rs": root / "rust" / "thzrs" / "src", "py": root / "python" / "thzrs"}
+    named = re.findall(r"`([\w/]+\.(rs|py))`", theory)
+    assert named
+    assert [name for name, ending in named if not (folders[ending] / name).is_file()] == []
