@@ -230,7 +230,7 @@ def test_scan_in_transmission_is_not_read_as_a_reflection():
     assert image.metadata["mode"] == "THz-TDS/Transmission"
     model = tz.LayerModel([(GLASS, tz.Unknown("d", 20 * um, 300 * um))])
     for read in (tz.imaging.extract, lambda image: tz.imaging.invert(image, model)):
-        with pytest.raises(tz.InputError, match='simulated in transmission.*mode="transmission"'):
+        with pytest.raises(tz.InputError, match=r'simulated in transmission.*mode="transmission"'):
             read(image)
     found = tz.imaging.invert(image, model, mode="transmission")["d"]
     assert found == pytest.approx(100 * um, rel=0.02)

@@ -53,3 +53,9 @@ def test_a_kept_checkpoint_resumes(name, tmp_path):
     resumed = scenario(name).simulation.run(precision="single", checkpoint=tmp_path / "run")
     assert resumed.wall_time > 1000  # the seconds that the file says were spent before it
     assert_alike(resumed, tz.load(TESTS / "archive" / f"{name}_v3.h5"))
+
+
+def test_the_axes_of_a_period_may_be_in_capitals(tmp_path):
+    text = (TESTS / "scenario" / "period_v3.toml").read_text(encoding="utf-8")
+    (tmp_path / "s.toml").write_text(text.replace('"xz"', '"XZ"'), encoding="utf-8")
+    assert tz.read_scenario(tmp_path / "s.toml") == scenario("period").simulation

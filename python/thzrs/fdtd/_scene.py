@@ -162,16 +162,16 @@ def _copies(shape: Any, name: str, extent: Pair) -> list[Inclusion]:
 def _periodic(axes: object, has_z: bool) -> str | None:
     if axes is None:
         return None
-    if not isinstance(axes, str) or axes not in ("x", "z", "xz", "zx"):
+    if not isinstance(axes, str) or axes.lower() not in ("x", "z", "xz", "zx"):
         raise InputError(
             f"periodic = {formats.brief(axes)} is not known. Give the axes along the surface that "
             "repeat: 'x', 'z' or 'xz'."
         )
-    if "z" in axes and not has_z:
+    if "z" in axes.lower() and not has_z:
         raise InputError(
             f"periodic = {axes!r} needs a range of z. Give the scene one, or write periodic='x'."
         )
-    return "".join(sorted(axes))
+    return "".join(sorted(axes.lower()))
 
 
 def _materials(shape: Inclusion) -> list[Medium]:

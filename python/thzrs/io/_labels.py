@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import re
 import struct
 import tokenize
 import warnings
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -25,6 +27,9 @@ TRANSPARENT = -1
 _PNG, _NPY, _JPEG = b"\x89PNG", b"\x93NUM", b"\xff\xd8\xff"
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _SUFFIXES = (".png", ".tif", ".tiff", ".npy")
+# A dash after a letter or a digit, as in slice-1, is no minus sign.
+_POSITION = re.compile(r"(?:(?<![^\W_])-)?[0-9]+(?:\.[0-9]+)?")
+_COUNT = re.compile(r"[0-9]+")
 _DAMAGE = (OSError, ValueError, SyntaxError, TypeError, OverflowError, tokenize.TokenError)
 _TIFF_DAMAGE = (EOFError, LookupError, struct.error, UserWarning)
 
@@ -79,29 +84,39 @@ def read_labels(
 
 
 def _numbered_files(folder: Path) -> list[Path]:
-    """The pictures in a folder, with slice9 before slice10."""
+    """The pictures in a folder, with slice9 before slice10, and z0.25 before z0.5."""
     files = [f for f in folder.iterdir() if f.suffix.lower() in _SUFFIXES and f.name[0] != "."]
     files = sorted(filter(Path.is_file, files))
     if not files:
         raise InputError(f"{folder} holds no PNG, TIFF or .npy file. Name the folder that does.")
-    pattern = re.compile(r"[0-9]+")
-    odd = [f.name for f in files if pattern.sub("0", f.name) != pattern.sub("0", files[0].name)]
+    forms = {file: _POSITION.sub("0", file.name.lower()) for file in files}
+    odd = [file.name for file in files if forms[file] != forms[files[0]]]
     if odd:
         raise InputError(
             f"The names {files[0].name!r} and {odd[0]!r} in {folder} differ in more than a number, "
             "so they may not be slices of one volume. Move the other pictures out, or list the "
             "files in their order."
         )
-    numbers = {file: [int(digits) for digits in pattern.findall(file.name)] for file in files}
-    files.sort(key=numbers.__getitem__)
-    counters = [c for c in zip(*map(numbers.get, files), strict=True) if len(set(c)) > 1]
-    if len(counters) == 1 and len(set(steps := np.diff(np.array(counters[0], object)))) > 1:
-        k = int(np.argmax(steps))
-        raise InputError(
-            f"The slices in {folder} are not evenly numbered: {files[k + 1].name!r} follows "
-            f"{files[k].name!r}. Add those that are missing, or list the files in their order."
-        )
-    return files
+    files, steps = _in_order(files, _POSITION)
+    if len(set(steps)) <= 1:
+        return files
+    # In scan1.9 and scan1.10 the point is no decimal point.
+    counted, counts = _in_order(files, _COUNT)
+    if len(set(counts)) == 1:
+        return counted
+    k = steps.index(max(steps))
+    raise InputError(
+        f"The slices in {folder} are not evenly numbered: {files[k + 1].name!r} follows "
+        f"{files[k].name!r}. Add those that are missing, or list the files in their order."
+    )
+
+
+def _in_order(files: list[Path], pattern: re.Pattern[str]) -> tuple[list[Path], list[Fraction]]:
+    """The files by the numbers in their names; and if just one of those changes, its steps."""
+    numbers = {file: list(map(Fraction, pattern.findall(file.name))) for file in files}
+    files = sorted(files, key=numbers.__getitem__)
+    counters = [c for c in zip(*map(numbers.get, files), strict=False) if len(set(c)) > 1]
+    return files, [b - a for a, b in itertools.pairwise(counters[0])] if len(counters) == 1 else []
 
 
 def _check_fits(picture: _Picture, first: _Picture, count: int) -> None:
@@ -184,13 +199,14 @@ def _png(file: Path) -> Iterator[Image]:
 
 
 def _tiff(file: Path) -> Iterator[Image]:
-    from PIL.TiffImagePlugin import TiffImageFile
+    from PIL.TiffImagePlugin import IMAGEDESCRIPTION, TiffImageFile
 
     with contextlib.ExitStack() as held:
         with warnings.catch_warnings():
             warnings.simplefilter("error", UserWarning)  # or a cut file would just have fewer pages
             image = held.enter_context(TiffImageFile(file))
             pages = image.n_frames
+        _check_imagej(file, str(image.tag_v2.get(IMAGEDESCRIPTION, "")), pages)
         for page in range(pages):
             image.seek(page)
             if "jpeg" in image.info.get("compression", ""):
@@ -198,6 +214,17 @@ def _tiff(file: Path) -> Iterator[Image]:
             _check_size(file, image.width * image.height, MAX_PIXELS)
             _check_size(file, image.width * image.height * pages, MAX_VOXELS)
             yield image
+
+
+def _check_imagej(file: Path, description: str, pages: int) -> None:
+    """The pages of an ImageJ hyperstack interleave its channels, slices and frames."""
+    sizes = dict(re.findall(r"^(channels|slices|frames)=([0-9]+)", description, re.MULTILINE))
+    if description.startswith("ImageJ=") and sum(size != "1" for size in sizes.values()) > 1:
+        held = " and ".join(f"{size} {axis}" for axis, size in sizes.items())
+        raise InputError(
+            f"{file} is an ImageJ hyperstack of {held}, so its {pages} pages are not the slices of "
+            "one volume. Save the channel and the frame that hold the labels by themselves."
+        )
 
 
 def _labelled(file: Path, image: Image, colors: bool) -> _Picture:

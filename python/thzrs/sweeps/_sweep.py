@@ -3,8 +3,8 @@
 import contextlib
 import dataclasses
 import itertools
-import re
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar, overload
 
