@@ -96,15 +96,15 @@ def draw(simulation, scan, study):
         top = echo.time[echo.field.argmax()] / ps, echo.field.max()
         label = f"{study.depth[k] / mm:g} mm"
         echoes.annotate(label, top, (0, 4), textcoords="offset points", ha="center", color=color)
-    echoes.set(xlim=(0, 26), ylim=(-0.33, 0.4))
-    echoes.set_title("Tumour echo at three margins", **heading)
+    echoes.set(xlim=(0, 26), ylim=(-0.33, 0.48))
+    echoes.set_title("Echo at three margins", **heading)
 
     depths = np.linspace(DEPTHS[0], DEPTHS[-1], 30)
     flat = [100 * flat_contrast(depth) for depth in depths]
     contrast.plot(depths / mm, flat, "--", color="0.45", label="flat, plane wave (exact)")
     simulated = study.depth / mm, 100 * study.contrast
     contrast.plot(*simulated, "o-", color="#8E3B68", markersize=4, label="this tumour and beam")
-    contrast.set(xlabel="Margin (mm)", ylabel="Echo (% of incident pulse)", xlim=(0, 2.1))
+    contrast.set(xlabel="Margin (mm)", ylabel="Echo (% of incident)", xlim=(0, 2.1))
     contrast.set_ylim(0, 50)
     contrast.legend(frameon=False, loc="upper right", fontsize=10)
     contrast.set_title("Contrast against margin", **heading)
@@ -115,12 +115,9 @@ def draw(simulation, scan, study):
     return figure
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--out", default="bscan.png", help="the picture to write")
-    parser.add_argument("--store", help="a folder in which to keep the runs")
-    arguments = parser.parse_args()
-    options = {"precision": "single", "store": arguments.store}
+def picture(store=None):
+    """Run the scan and the study, print the contrasts, and give the figure."""
+    options = {"precision": "single", "store": store}
     # The runs stop after the echoes that are drawn. Later ones would matter only to spectra.
     warnings.filterwarnings("ignore", ".*The run ended after", tz.AccuracyWarning)
 
@@ -130,7 +127,15 @@ def main():
     for depth, contrast in zip(study.depth, study.contrast, strict=True):
         print(f"margin {depth / mm:4.2f} mm: contrast {contrast:.3f}")
     with plt.rc_context({"font.size": 12}):
-        draw(simulation, scan, study).savefig(arguments.out, dpi=120)
+        return draw(simulation, scan, study)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--out", default="bscan.png", help="the picture to write")
+    parser.add_argument("--store", help="a folder in which to keep the runs")
+    arguments = parser.parse_args()
+    picture(arguments.store).savefig(arguments.out, dpi=120)
     print(f"Wrote {arguments.out}")
 
 
