@@ -119,9 +119,13 @@ def unseen():
         for name in lab.REAL * 2:
             sample = lab.scan(name, below, rng, **record, **moved)
             bare = lab.scan(name, lab.behind_window(lab.AIR), rng, **record)
-            spectrum, said = lab.heard(
-                tz.extract_reflection, sample, bare, band=lab.BAND, **options, **lab.SETUP
-            )
+            try:
+                spectrum, said = lab.heard(
+                    tz.extract_reflection, sample, bare, band=lab.BAND, **options, **lab.SETUP
+                )
+            except tz.InputError:
+                print(f"Refused: {title}, for the pulse {name}")
+                continue
             silent += [] if said else [lab.error(spectrum, medium).max()]
         sizes = f"{np.median(silent):.1%} {max(silent):.1%}" if silent else ""
         print(f"{title:34}{len(silent):2} of {2 * len(lab.REAL)}  {sizes}")
