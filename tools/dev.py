@@ -117,13 +117,12 @@ def test(install: Install) -> None:
     """run the Rust and the Python tests"""
     prepare()
     provide_mpi()
-    # Compiling the kernels takes minutes, so it is done twice only: with debug assertions and
-    # overflow checks for the crate's unit tests, and as it is released for all other tests.
-    with meanwhile(cargo(), "test", "--lib"):
+    # With the workspace's features and profile, the crate is compiled once for both.
+    with meanwhile(cargo(), "test", "--release", "--workspace"):
         install()
-    for tests in (["--test", "*"], ["--doc"]):
-        run(cargo(), "test", "--release", "--workspace", *tests)
-    run(PYTHON, "-m", "pytest", "--dist=worksteal", "-n", min(os.cpu_count() or 1, 4))
+    # The unit tests again, with debug assertions and overflow checks.
+    with meanwhile(cargo(), "test", "--lib"):
+        run(PYTHON, "-m", "pytest", "--dist=worksteal", "-n", min(os.cpu_count() or 1, 4))
 
 
 def lint(install: Install) -> None:

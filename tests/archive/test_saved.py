@@ -99,6 +99,7 @@ def test_other_tools_find_plain_arrays_with_units():
         assert all("units" in item.attrs for item in items if isinstance(item, h5py.Dataset))
 
 
+@pytest.mark.filterwarnings("ignore:Cells of 10 µm give only")
 def test_files_of_version_1_still_open():
     result = tz.load(stored.RESULT)
     assert result.simulation == everything()

@@ -39,6 +39,7 @@ def test_an_oblique_wave_on_layers_has_the_transfer_matrixs_r_and_does_not_leak(
     within(errors["leak"], 1e-4, "leak")
 
 
+@pytest.mark.filterwarnings("ignore:.*its absorption there may be off")
 @pytest.mark.parametrize(
     ("around", "polarization"), [(AIR, "TE"), (QUARTZ, "TM")], ids=["air", "quartz"]
 )
@@ -123,6 +124,7 @@ def test_the_series_has_rayleighs_limit_and_the_optical_theorem():
     ) == pytest.approx(1)
 
 
+@pytest.mark.filterwarnings("ignore:.*its absorption there may be off")
 def test_a_sphere_in_a_clear_surface_absorbs_the_power_that_is_lost_in_it(within):
     scene = cube(tz.Stack([], backing=QUARTZ), 20 * um, tz.Sphere(TUMOUR, (0, 3 * um, 0), 15 * um))
     monitors = {"cs": tz.CrossSections(F), "lost": tz.AbsorbedPower(F)}

@@ -147,13 +147,13 @@ def test_an_array_of_spheres_conserves_power_wherever_its_ends_cut_them():
     assert corner["heat"].power == pytest.approx(inside["heat"].power, rel=1e-3)
 
 
-@pytest.mark.filterwarnings("ignore:.*its inclusions gather power from beyond it")
-def test_an_oblique_wave_on_a_scene_that_repeats_along_z_is_the_flat_one():
+@pytest.mark.parametrize("cells", [1, 2, 3])
+def test_an_oblique_wave_on_a_scene_that_repeats_along_z_is_the_flat_one(cells):
     scene = grating(periodic=None)
     wave = tz.PlaneWave(PULSE, angle=25 * deg, polarization="TE")
     settings = {"dx": 6 * um, "dt": 1e-14, "pml_cells": 12, "decay": 1e-6}
     flat = tz.Simulation(scene, wave, **settings).run()
-    solid = dataclasses.replace(scene, z=(0, 6 * um), periodic="z")
+    solid = dataclasses.replace(scene, z=(0, cells * 6 * um), periodic="z")
     found = tz.Simulation(solid, wave, **settings).run().response(F[:2]).r
     assert found == pytest.approx(flat.response(F[:2]).r, abs=2e-3)
 

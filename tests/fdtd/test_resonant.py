@@ -116,6 +116,7 @@ def test_a_resonant_cylinder_has_the_cross_sections_of_the_series(polarization, 
     within(cylinder(medium, 50 * um, np.linspace(0.6, 1.6, 21) * THz, polarization), 0.02)
 
 
+@pytest.mark.filterwarnings("ignore:.*its absorption there may be off")
 def test_a_cylinder_with_negative_permittivity_has_no_false_resonance(within):
     f, plasma = np.linspace(0.6, 1.8, 25) * THz, tz.Medium(1, [tz.DrudePole(2 * THz, 0.5 * ps)])
     assert permittivity(plasma, f).real.max() < 0

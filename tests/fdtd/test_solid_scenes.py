@@ -119,8 +119,8 @@ def test_a_plane_wave_warns_of_a_rod_through_the_sides_that_it_enters_by():
 @pytest.mark.filterwarnings("ignore:The observed order")
 def test_a_sweep_stores_3d_runs_and_a_study_brackets_the_series(tmp_path):
     ball = tz.Sphere(QUARTZ, (um, 2 * um, -3 * um), 50 * um)
-    simulation = tz.Simulation(cube(60 * um, ball), WAVE, dx=10 * um, monitors=SECTIONS)
-    options = {"ratio": 1.3, "precision": "single", "store": tmp_path, "threads": 1}
+    simulation = tz.Simulation(cube(60 * um, ball), WAVE, dx=7.5 * um, monitors=SECTIONS)
+    options = {"ratio": 1.5, "precision": "single", "store": tmp_path, "threads": 1}
     study = tz.converge(simulation, quantity=lambda result: result["cs"].scattering, **options)
     exact = [Mie(QUARTZ, AIR, ball.radius, f).scattering for f in F]
     assert np.all(np.abs(study.values[-1] - exact) < study.error)

@@ -50,7 +50,7 @@ def test_runs_on_different_clocks_are_refused():
         scene = tz.Scene(layers(depth), x=(0, 1 * mm), y=(-0.1 * mm - (depth or 0), 1 * mm))
         return tz.Simulation(scene, tz.PlaneWave(PULSE))
 
-    with pytest.raises(tz.InputError, match="same least y"):
+    with pytest.raises(tz.InputError, match="same x, z and least y"):
         tz.imaging.margin_study(build, DEPTHS)
     with pytest.raises(tz.InputError, match="must be a Simulation"):
         tz.imaging.margin_study(layers, DEPTHS)

@@ -17,7 +17,7 @@ from thzrs.signals import Trace
 from thzrs.stack import Stack
 from thzrs.sweeps import _machine
 from thzrs.sweeps._quantity import Measure, as_measure, measured, stacked
-from thzrs.sweeps._richardson import SCHEME_ORDER, estimate, least_error
+from thzrs.sweeps._richardson import SCHEME_ORDER, estimate, first_order_term, least_error
 from thzrs.sweeps._sweep import SweepError, sweep
 
 MAX_LEVELS = 10
@@ -204,12 +204,12 @@ def _study(
     results: Sequence[Result], measures: Sequence[NDArray[Any] | Trace], of_response: bool
 ) -> Convergence:
     values, time = stacked(measures)
-    finest = results[-1]
+    finest, ratio = results[-1], results[0].dx / results[1].dx
     # A response is a share of the incident wave, however small it is.
     scale = 1.0 if of_response else float(np.abs(values).max())
     order, extrapolated, error, doubt = estimate(
         values,
-        results[0].dx / results[1].dx,
+        ratio,
         scale * _NOISE[finest.precision],
         smooth=of_response and isinstance(finest.simulation.structure, Stack),
     )
@@ -219,7 +219,9 @@ def _study(
         # Nor is more to be counted on where the runs have not shown it.
         is_crossed = structure.z is not None or getattr(source, "polarization", None) == "TM"
         slowest = 1.0 if is_crossed or doubt else SCHEME_ORDER
-        error = np.maximum(error, least_error(values, results[0].dx / results[1].dx, slowest))
+        error = np.maximum(error, least_error(values, ratio, slowest))
+        if is_crossed:
+            error = np.maximum(error, first_order_term(values, ratio))
     error = error * (_SCENE_SAFETY if isinstance(structure, Scene) else _STACK_SAFETY)
     doubts = [
         f"The run at dx = {formats.length(result.dx)} gave a warning: {message}"

@@ -78,6 +78,16 @@ def least_error(values: NDArray[Any], ratio: float, order: float) -> Reals:
     return error
 
 
+def first_order_term(values: NDArray[Any], ratio: float) -> Reals:
+    """The size of a·dx in the finest values, from `v₀ + a·dx + b·dx²` through the last three.
+
+    Where the two terms have opposite signs, the values stand still while both are large.
+    """
+    coarse, fine = values[-3] - values[-2], values[-2] - values[-1]
+    size: Reals = np.abs(ratio**2 * fine - coarse) / (ratio * (ratio - 1) ** 2)
+    return size
+
+
 def _observed(coarse: NDArray[Any], fine: NDArray[Any], ratio: float) -> tuple[float | None, bool]:
     """The order that two successive changes show, and whether they point the same way."""
     tops = float(np.abs(coarse).max()), float(np.abs(fine).max())

@@ -88,14 +88,14 @@ impl Subdomain {
         // Within one period no cell is driven twice.
         let turn = self.x.fold.period.as_ref().map_or(usize::MAX, Range::len);
         // What drives every plane alike must still leave out those behind a mirror.
-        let kept = self.z.fold.kept();
-        let in_front = self
-            .z
-            .fold
-            .mirror
-            .map(|_| AlongZ { first: kept.start, weights: vec![1.0; kept.len()].into() });
+        let (fold, kept) = (&self.z.fold, self.z.fold.kept());
+        let in_front = [false, true].map(|staggered| {
+            let weights = kept.clone().map(|plane| fold.weight(plane, staggered).min(1.0));
+            fold.mirror.map(|_| AlongZ { first: kept.start, weights: weights.collect() })
+        });
         for term in whole {
             let (component, Injection { cells, table, slot }) = (term.component, &term.injection);
+            let in_front = &in_front[usize::from(self.z.is_staggered(component))];
             let along_z = match term.along_z.as_ref().or(in_front.as_ref()) {
                 Some(whole) => match self.along_planes(component, whole) {
                     None => continue,
