@@ -131,3 +131,16 @@ def test_features_are_the_same_in_pieces_and_nan_at_a_pixel_with_no_numbers(monk
     with pytest.warns(tz.AccuracyWarning, match="1 of 15"):
         found = tz.imaging.feature_image(scan, lambda trace: trace.field.sum())
     np.testing.assert_allclose(found, field.sum(axis=2))
+
+
+def test_a_poor_fit_is_dotted_where_it_claims_that_nothing_is_in_reach():
+    blank = {"margin": np.full((2, 2), NAN)}
+    doubtful = tz.imaging.Maps(
+        values=blank,
+        errors=blank,
+        units={"margin": "m"},
+        status=np.array([["undetermined", "undetermined"], ["poor fit", "undetermined"]]),
+        at_least={"margin": np.full((2, 2), 2 * mm)},
+    )
+    dots = [line.get_xydata().tolist() for line in tz.plot.image(doubtful, ax=axes()).lines]
+    assert [[1, 0]] in dots

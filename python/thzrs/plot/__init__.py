@@ -35,7 +35,6 @@ from thzrs.plot._snapshots import snapshot_panels as snapshot_panels
 from thzrs.plot._style import COLORS as COLORS
 from thzrs.plot._style import field_label as field_label
 from thzrs.plot._style import literal as literal
-from thzrs.plot._style import material_label as material_label
 from thzrs.plot._style import next_line as next_line
 
 __all__ = [

@@ -58,7 +58,7 @@ def bscan(
     image = ax.pcolorfast(_edges(x / mm), _edges(time), field, **look)
     ax.set_ylim(time[-1], time[0])
     extend = "both" if limit < peak else "neither"
-    _plane.colour_bar(ax, image, "Reflected E (V/m)", extend=extend)
+    _plane.colour_bar(ax, image, "Received E (V/m)", extend=extend)
     ax.set(xlabel="Beam position x (mm)", ylabel="Time (ps)")
     return ax
 

@@ -78,6 +78,11 @@ def fit(
             )
             residuals = values - _index(one, f)[k]
             bottom.plot(f / THz, residuals, dash, linewidth=0.7 * width, **look)
+        if len(fits) > 1:  # or an order that was turned down would set the scale
+            reach = np.abs(values - _index(main, f)[k]).max()
+            reach = 2 * max(reach, 0 if errors is None else np.median(errors))
+            if 0 < reach < np.ptp(bottom.get_ylim()) / 2:
+                bottom.set_ylim(-reach, reach)
         top.set(ylabel=label, xscale="log" if log else "linear")
         bottom.set(ylabel=f"{symbol}: data − model", xlabel="Frequency (THz)")
         bottom.set_xscale(top.get_xscale())

@@ -168,7 +168,9 @@ def _colours(
     ax: Axes, x: Axis, y: Axis, maps: Maps | None, shown: Shown, ends: tuple[float, float] | None
 ) -> list[Artist]:
     finite = np.isfinite(shown.values)
-    poor = finite & (maps is not None and maps.status == "poor fit")
+    poor = np.zeros_like(finite)
+    if maps is not None:  # "nothing in reach" is as doubtful as a value, if the fit is poor
+        poor = (finite | _out_of_reach(maps)) & (maps.status == "poor fit")
     # Poor fits can be wild, and would take up the whole scale.
     fair = finite & ~poor if shown.unknown and (finite & ~poor).any() else finite
     low, high = ends or _span(shown.values[fair], whole=shown.errors is not None or maps is None)

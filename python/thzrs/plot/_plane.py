@@ -47,5 +47,5 @@ def colour_bar(ax: Axes, image: ScalarMappable, label: str, **options: Any) -> N
     """A bar beside the axes, and as high."""
     bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.035, 1)), label=label, **options)
     if bar.ax.get_yscale() == "linear":
-        bar.ax.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
+        bar.ax.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True, useOffset=False)
         bar.ax.yaxis.set_offset_position("left")

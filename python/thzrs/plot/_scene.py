@@ -91,11 +91,15 @@ def scene(
     if legend:
         edge: dict[str, Any] = {"edgecolor": "0.3", "linewidth": 0.6}
         handles = [
-            Patch(facecolor=colors[material], label=_style.material_label(material), **edge)
+            Patch(facecolor=colors[material], label=_name(material), **edge)
             for material in shown[:_MAX_NAMES]
         ]
         ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax
+
+
+def _name(material: Medium) -> str:
+    return _style.literal(material.name or f"ε∞ = {material.eps_inf:.3g}")
 
 
 def _colors(scene: Scene) -> dict[Medium, str]:

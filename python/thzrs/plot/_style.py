@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from thzrs.base import checks
-from thzrs.materials import Medium
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,10 +49,6 @@ def literal(name: object) -> str:
     """A user's name as a label: not read as mathematics, nor hidden for a leading underscore."""
     text = str(name).replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
-
-
-def material_label(material: Medium) -> str:
-    return literal(material.name or f"ε∞ = {material.eps_inf:.3g}")
 
 
 def field_label(field: str) -> str:

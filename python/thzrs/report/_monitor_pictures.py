@@ -131,7 +131,7 @@ def _powers(result: Result, powers: dict[str, FluxData]) -> Figure:
 
 
 def _orders(data: DiffractionData) -> Figure:
-    figure, curves = blank_figure((7, 4)), {}
+    figure, curves = blank_figure((9, 4)), {}
     for name, powers in {"Reflected": data.reflectance, "Transmitted": data.transmittance}.items():
         powers = powers.reshape(data.frequency.size, -1)
         zeroth = powers[:, powers.shape[1] // 2]
@@ -139,7 +139,9 @@ def _orders(data: DiffractionData) -> Figure:
         if powers.shape[1] > 1:
             curves[f"{name}, other orders"] = (data.frequency, powers.sum(axis=1) - zeroth)
     curves["Absorbed"] = (data.frequency, data.absorptance)
-    _spectra(figure.add_subplot(title="Diffraction orders"), curves, "Share of the incident power")
+    ax = figure.add_subplot(title="Diffraction orders")
+    _spectra(ax, curves, "Share of the incident power")
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return figure
 
 

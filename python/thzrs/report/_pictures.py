@@ -10,7 +10,7 @@ import numpy as np
 
 from thzrs import plot
 from thzrs.fdtd import PlaneWave, Result, Scene, Simulation
-from thzrs.plot import COLORS, material_label, scene
+from thzrs.plot import COLORS, literal, scene
 from thzrs.report._close_up import deepest_echo
 from thzrs.report._comparison import Comparison
 from thzrs.report._figures import VISIBLE, blank_figure, write_figures
@@ -79,7 +79,8 @@ def _reflected(comparison: Comparison, stack: Stack, wave: PlaneWave) -> Figure:
     for ax in (whole, error):
         ax.set_xlim(right=last / ps)
     whole.set_title("Reflected pulse")
-    close.set_title(f"Close-up: the echo from {material_label(medium)}")
+    which = f"the echo from {literal(medium.name)}" if medium.name else "the deepest echo"
+    close.set_title(f"Close-up: {which}")
     error.set_title("FDTD − exact")
     return figure
 
@@ -97,6 +98,7 @@ def _response(comparison: Comparison) -> Figure:
         bottom.semilogy(f, np.maximum(np.abs(simulated - exact), 1e-16), color="0.2", linewidth=1.3)
         bottom.set_ylabel(r"$|r - r_\mathrm{exact}|$")
         bottom.grid(color="0.9")
-    top.set(title="Reflection coefficient", ylabel="|r|", ylim=(0, None), xlim=(0, f[-1]))
+    top.set(title="Reflection coefficient", ylabel="|r|", xlim=f[[0, -1]])
+    top.set_ylim(0, 1.05 * top.get_ylim()[1])
     bottom.set_xlabel("Frequency (THz)")
     return figure
