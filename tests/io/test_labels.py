@@ -140,3 +140,18 @@ def test_a_cut_tiff_is_never_a_shorter_volume(tmp_path):
         except tz.InputError:
             refused += 1
     assert refused > 0.9 * len(whole)
+
+
+@pytest.mark.parametrize("name", ["turned.png", "turned.tif"])
+def test_a_picture_is_read_as_a_viewer_turns_it(name, tmp_path):
+    stored, exif = np.arange(6, dtype=np.uint8).reshape(2, 3), Image.Exif()
+    exif[0x0112] = 6  # to be shown a quarter turn clockwise
+    Image.fromarray(stored).save(tmp_path / name, exif=exif, compression="tiff_lzw")
+    assert tz.read_labels(tmp_path / name).tolist() == [[3, 0], [4, 1], [5, 2]]
+
+
+def test_an_animation_is_not_taken_for_its_first_frame(tmp_path):
+    first, second = (Image.new("L", (3, 2), level) for level in (1, 2))
+    first.save(tmp_path / "slices.png", save_all=True, append_images=[second])
+    with pytest.raises(tz.InputError, match="animation of 2 frames"):
+        tz.read_labels(tmp_path / "slices.png")

@@ -186,6 +186,7 @@ def _whole(file: Path, labels: NDArray[Any]) -> NDArray[np.integer]:
 
 
 def _png(file: Path) -> Iterator[Image]:
+    from PIL.ImageOps import exif_transpose
     from PIL.PngImagePlugin import PngImageFile
 
     # Decoding alone reads no checksums of the pixels, so damage could pass for labels.
@@ -193,8 +194,14 @@ def _png(file: Path) -> Iterator[Image]:
         _check_size(file, image.width * image.height, MAX_PIXELS)
         if not image.tile:
             raise ValueError("it has no pixels")
+        if image.is_animated:
+            raise InputError(
+                f"{file} is an animation of {image.n_frames} frames. Save a volume as a TIFF of "
+                "several pages, or as a PNG for each slice."
+            )
         image.verify()
     with PngImageFile(file) as image:
+        exif_transpose(image, in_place=True)  # as a viewer shows it, and as Pillow reads a TIFF
         yield image
 
 
