@@ -117,11 +117,10 @@ def main():
     warnings.filterwarnings("ignore", ".*The run ended after", tz.AccuracyWarning)
 
     image = tz.imaging.cscan(specimen(dx), POSITIONS, POSITIONS, **options)
-    tissue = tz.materials.Mixture(
-        tz.materials.get("dry tissue"), tz.materials.water(), rule="looyenga"
-    )
+    # Both presets reflect more than water does, so no water fraction could stand for them.
+    tissue = tz.materials.Mixture(FAT, TUMOUR, rule="looyenga")
     layers = [(FAT, tz.Unknown("margin", 0, 0.9 * mm))]
-    model = tz.LayerModel(layers, backing=tissue.at(tz.Unknown("water", 0, 1)))
+    model = tz.LayerModel(layers, backing=tissue.at(tz.Unknown("share of tumour", 0, 1)))
     maps = tz.imaging.invert(image, model)
     centre = maps["margin"][POSITIONS.size // 2, POSITIONS.size // 2]
     print(

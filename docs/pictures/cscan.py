@@ -1,4 +1,4 @@
-"""A round tumour's image at full size, and its contrast beside that in 2-D. Takes many minutes.
+"""A round tumour's image at full size, and its contrast beside that in 2-D. Takes some minutes.
 
 Its arguments, such as --store, go to examples/cscan.py.
 """
