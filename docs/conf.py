@@ -46,7 +46,11 @@ html_theme = "sphinx_book_theme"
 html_title = f"thzrs {release}"
 html_static_path = ["_static"]
 html_css_files = ["manual.css"]
-html_theme_options = {"use_download_button": False, "use_fullscreen_button": False}
+html_theme_options = {
+    "use_download_button": False,
+    "use_fullscreen_button": False,
+    "navbar_persistent": [],  # or a second search box stands above the sidebar's
+}
 html_copy_source = False
 html_show_copyright = False
 copybutton_exclude = ".linenos, .gp, .go"
