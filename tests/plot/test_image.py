@@ -133,14 +133,14 @@ def test_features_are_the_same_in_pieces_and_nan_at_a_pixel_with_no_numbers(monk
     np.testing.assert_allclose(found, field.sum(axis=2))
 
 
-def test_a_poor_fit_is_dotted_where_it_claims_that_nothing_is_in_reach():
+def test_a_poor_fit_is_not_drawn_as_a_safe_depth():
     blank = {"margin": np.full((2, 2), NAN)}
     doubtful = tz.imaging.Maps(
         values=blank,
         errors=blank,
         units={"margin": "m"},
         status=np.array([["undetermined", "undetermined"], ["poor fit", "undetermined"]]),
-        at_least={"margin": np.full((2, 2), 2 * mm)},
+        at_least={"margin": np.array([[2, 2], [0.5, 2]]) * mm},
     )
-    dots = [line.get_xydata().tolist() for line in tz.plot.image(doubtful, ax=axes()).lines]
-    assert [[1, 0]] in dots
+    key = [text.get_text() for text in tz.plot.image(doubtful, ax=axes()).get_legend().get_texts()]
+    assert key == ["deeper than 2 mm", "no value"]

@@ -168,9 +168,7 @@ def _colours(
     ax: Axes, x: Axis, y: Axis, maps: Maps | None, shown: Shown, ends: tuple[float, float] | None
 ) -> list[Artist]:
     finite = np.isfinite(shown.values)
-    poor = np.zeros_like(finite)
-    if maps is not None:  # "nothing in reach" is as doubtful as a value, if the fit is poor
-        poor = (finite | _out_of_reach(maps)) & (maps.status == "poor fit")
+    poor = finite & (maps is not None and maps.status == "poor fit")
     # Poor fits can be wild, and would take up the whole scale.
     fair = finite & ~poor if shown.unknown and (finite & ~poor).any() else finite
     low, high = ends or _span(shown.values[fair], whole=shown.errors is not None or maps is None)
@@ -192,13 +190,11 @@ def _colours(
     if maps is not None and shown.values is maps.drift.get("air gap"):
         kinds = {"none found": (~finite, _BARE)}
     elif maps is not None:
-        deep = ~finite & _out_of_reach(maps)
-        name = "nothing in reach"
-        if (
-            shown.errors is not None
-            and np.isfinite(maps.at_least.get(shown.unknown or "", np.nan)).any()
-        ):
-            name = f"deeper than {formats.length(np.nanmin(maps.at_least[shown.unknown or '']), 2)}"
+        bounds = _least_depths(maps)
+        deep = ~finite & np.any([np.isfinite(bound) for bound in bounds.values()], axis=0)
+        name, own = "nothing in reach", bounds.get(shown.unknown or "", np.nan)
+        if shown.errors is not None and np.isfinite(own).any():
+            name = f"deeper than {formats.length(np.nanmin(own), 2)}"
         kinds = {name: (deep, _FAT), "bare": (~finite & (maps.status == "bare"), _BARE)}
     rest = ~finite & ~np.any([mask for mask, _ in kinds.values()], axis=0)
     key = _patches(ax, x, y, kinds | {"no value": (rest, _MISSING)})
@@ -224,7 +220,7 @@ def _curve(
         if poor.any():
             key += ax.plot(places[poor], values[poor] / factor, "o", color=_POOR, label="poor fit")
         if shown.errors is not None and shown.unknown and shown.unknown in maps.at_least:
-            bound = maps.at_least[shown.unknown].ravel()[along.order] / factor
+            bound = _least_depths(maps)[shown.unknown].ravel()[along.order] / factor
             if np.isfinite(bound).any():
                 key += ax.plot(places, bound, "^", color="0.45", label="deeper than")
     ax.set(xlabel=along.label, ylabel=unit, xlim=along.edges[[0, -1]])
@@ -234,9 +230,9 @@ def _curve(
     _key(ax, key)
 
 
-def _out_of_reach(maps: Maps) -> NDArray[np.bool_]:
-    bounds = [np.isfinite(bound) for bound in maps.at_least.values()]
-    return np.asarray(np.any([np.zeros(maps.shape, bool), *bounds], axis=0))
+def _least_depths(maps: Maps) -> dict[str, Reals]:
+    """`at_least`, but not of a poor fit, which may have missed an echo."""
+    return {k: np.where(maps.status == "poor fit", np.nan, v) for k, v in maps.at_least.items()}
 
 
 def _span(values: Reals, whole: bool) -> tuple[float, float]:
