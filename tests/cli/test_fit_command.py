@@ -120,15 +120,15 @@ def test_three_commands_lead_from_measured_pvdf_to_a_pulse(capsys):
 
 
 @pytest.mark.usefixtures("_no_picture")
-def test_the_tutorials_commands_and_scenario_recover_its_liquid():
+def test_the_tutorials_commands_and_scenario_recover_its_tissue():
     page, names = (ROOT / "docs/tutorials/model.md").read_text(encoding="utf-8"), {}
     blocks = dict(reversed(re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL)))
     exec(blocks["python"], names)
-    commands = [shlex.split(line)[1:] for line in blocks["sh"].splitlines()]
+    commands = [shlex.split(line)[1:] for line in blocks["sh"].replace("\\\n", "").splitlines()]
     assert [main(command) for command in commands] == [0, 0, 0]
-    Path("liquid/scenario.toml").write_text(blocks["toml"])
-    backing = tz.read_scenario("liquid/scenario.toml").structure.backing
-    assert_allclose(backing.index(1 * THz), names["liquid"].index(1 * THz), rtol=0.002)
+    Path("tissue/buried.toml").write_text(blocks["toml"])
+    backing = tz.read_scenario("tissue/buried.toml").structure.backing
+    assert_allclose(backing.index(1 * THz), names["true_tissue"].index(1 * THz), rtol=0.002)
 
 
 def test_the_water_example_runs(monkeypatch):

@@ -13,6 +13,8 @@ import thzrs as tz
 from thzrs.units import THz, deg, ps, um
 
 both = pytest.mark.parametrize("polarization", ["TE", "TM"])
+# These spheres have few cells, to be quick, and the run rightly says so.
+coarse = pytest.mark.filterwarnings("ignore:.*(its absorption there|cross-sections) may be off")
 
 
 def test_a_dipole_in_tissue_has_the_closed_form_from_20_cells_out(within):
@@ -39,7 +41,7 @@ def test_an_oblique_wave_on_layers_has_the_transfer_matrixs_r_and_does_not_leak(
     within(errors["leak"], 1e-4, "leak")
 
 
-@pytest.mark.filterwarnings("ignore:.*its absorption there may be off")
+@coarse
 @pytest.mark.parametrize(
     ("around", "polarization"), [(AIR, "TE"), (QUARTZ, "TM")], ids=["air", "quartz"]
 )
@@ -124,7 +126,7 @@ def test_the_series_has_rayleighs_limit_and_the_optical_theorem():
     ) == pytest.approx(1)
 
 
-@pytest.mark.filterwarnings("ignore:.*its absorption there may be off")
+@coarse
 def test_a_sphere_in_a_clear_surface_absorbs_the_power_that_is_lost_in_it(within):
     scene = cube(tz.Stack([], backing=QUARTZ), 20 * um, tz.Sphere(TUMOUR, (0, 3 * um, 0), 15 * um))
     monitors = {"cs": tz.CrossSections(F), "lost": tz.AbsorbedPower(F)}
