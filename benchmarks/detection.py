@@ -74,6 +74,7 @@ def wrong() -> None:
         "TM stated for TE at 30°": ({"angle": 30}, {"polarization": "TM"}),
         "TM stated for TE at 15°": ({"angle": 15}, {"polarization": "TM"}),
         "0° stated for 30°": ({"angle": 30}, {"angle": 0.0}),
+        "0° stated for 15°": ({"angle": 15}, {"angle": 0.0}),
         "25° stated for 30°": ({"angle": 30}, {"angle": 25 * deg}),
         "glass stated for z-cut quartz": ({}, {"window": lab.WINDOW}),
     }

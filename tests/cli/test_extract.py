@@ -55,6 +55,23 @@ def test_reflection_takes_its_geometry_from_flags():
     assert spectrum.frequency[0] == pytest.approx(0.2 * THz)
 
 
+@pytest.mark.usefixtures("_no_picture")
+@pytest.mark.parametrize(
+    ("flags", "text"),
+    [
+        ("", "give --angle"),
+        ("--angle 30deg", "give --polarization"),
+        ("--angle 0deg", "the window and the angle give"),
+    ],
+)
+def test_a_geometry_that_is_left_out_or_contradicted_is_pointed_out(flags, text, capsys):
+    window = tz.Layer(tz.Debye(2.11**2), 2 * mm)
+    save("tissue", trace(off(TUMOUR, window, 30 * deg, "TE")))
+    save("bare", trace(bare(window, 30 * deg, "TE")))
+    extract(f"tissue --reference bare --reflection --window 2.11 --window-thickness 2mm {flags}")
+    assert text in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("flags", "text"),
     [

@@ -73,10 +73,11 @@ def test_the_printed_model_can_be_edited_and_flags_overrule_it(here, capsys):
 
 
 @pytest.mark.usefixtures("no_pictures", "here")
-def test_a_bare_array_takes_its_steps_from_flags_and_its_clock_from_the_reference():
+@pytest.mark.parametrize("step", [["--time-step", "0.1ps"], []])
+def test_a_bare_array_takes_its_steps_from_flags_and_its_clock_from_the_reference(step):
     np.save("cube.npy", scan().field)
     np.savetxt("ref.txt", np.c_[scan().time / ps + 1500, scan().reference.field])
-    steps = ["--time-step", "0.1ps", "--x-step", "2mm", "--y-step", "1mm", "--axes", "xyt"]
+    steps = [*step, "--x-step", "2mm", "--y-step", "1mm", "--axes", "xyt"]
     assert main(["map", "cube.npy", "--reference", "ref.txt", "--out", "out", *steps, *FLAGS]) == 0
     assert float(rows("out")["4.0", "0.0"]["margin (um)"]) == pytest.approx(800, abs=3)
 
@@ -85,6 +86,8 @@ def test_a_bare_array_takes_its_steps_from_flags_and_its_clock_from_the_referenc
 def test_a_setup_that_is_left_to_the_defaults_is_pointed_out(capsys):
     main(["map", "scan.thz", "--out", "out", *FLAGS[:6]])
     assert "If it is not yours, give --polarization." in capsys.readouterr().err
+    main(["map", "out/maps.h5", "--out", "again", *RULE])
+    assert "If it is not yours, give --polarization." in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

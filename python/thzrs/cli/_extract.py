@@ -24,11 +24,11 @@ from typing import Any
 
 import numpy as np
 
-from thzrs.base import as_path, formats, prepare_folder
+from thzrs.base import as_path, checks, formats, prepare_folder
 from thzrs.cli._reading import add_trace_options, trace_options
 from thzrs.cli._running import command, line
-from thzrs.cli._values import BAND_HELP, band, material, quantity
-from thzrs.errors import InputError
+from thzrs.cli._values import BAND_HELP, assumed, band, material, quantity
+from thzrs.errors import InputError, ThzrsWarning
 from thzrs.extraction import (
     Extraction,
     atr_work,
@@ -280,6 +280,8 @@ def _reflection(
         "polarization": arguments.polarization or "TE",
         "reference_material": known,
     }
+    if note := assumed(arguments, ("angle", "polarization")):
+        checks.warn(note, ThzrsWarning)
     if arguments.atr:
         prism, correct = material("--prism", arguments.prism or "silicon"), not arguments.keep_drift
         return atr_work(samples, references, prism=prism, correct_drift=correct, **options)

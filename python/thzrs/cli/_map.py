@@ -125,7 +125,13 @@ def _example(setup: dict[str, Any]) -> tuple[TraceImage, Any]:
 
 
 def _image(arguments: argparse.Namespace) -> TraceImage:
-    images = read_images(arguments.scan, **image_options(arguments))
+    options = image_options(arguments)
+    try:
+        images = read_images(arguments.scan, **options)
+    except InputError as error:
+        if arguments.reference is None or "does not hold the times" not in str(error):
+            raise
+        images = read_images(arguments.scan, **options, time=_read_reference(arguments).time)
     names = [image.name for image in images]
     if arguments.name is None:
         if len(images) > 1:
@@ -139,18 +145,22 @@ def _image(arguments: argparse.Namespace) -> TraceImage:
     return images[names.index(arguments.name)]
 
 
+def _read_reference(arguments: argparse.Namespace, **options: Any) -> Trace:
+    shared = {name: getattr(arguments, name) for name in ("time_unit", "stage_unit", "decimal")}
+    return read_trace(arguments.reference, **shared, **options)
+
+
 def _reference(arguments: argparse.Namespace, image: TraceImage) -> Trace | None:
     if arguments.reference is None:
         return None
-    shared = {name: getattr(arguments, name) for name in ("time_unit", "stage_unit", "decimal")}
     if arguments.time_step is None:
-        return read_trace(arguments.reference, **shared)
+        return _read_reference(arguments)
     try:
-        trace = read_trace(arguments.reference, **shared)
+        trace = _read_reference(arguments)
     except InputError as error:
         if "--time-step" not in str(error):
             raise
-        trace = read_trace(arguments.reference, time_step=image.time[1] - image.time[0], **shared)
+        trace = _read_reference(arguments, time_step=image.time[1] - image.time[0])
     # A scan that has only a step has no clock of its own. Both records are taken to start together.
     return Trace(trace.time - trace.time[0] + image.time[0], trace.field)
 
@@ -166,10 +176,8 @@ def _fit(
     line("Scan", f"{formats.brief(image.name)}: {nx} x {ny} traces of {nt} samples")
     line("Model", arguments.model or "fat on wet tissue (--show-model prints it)")
     line("Setup", setup_text(setup))
-    if assumed := _map_flags.assumed(arguments):
-        checks.warn(
-            f"The setup is partly assumed. If it is not yours, give {assumed}.", ThzrsWarning
-        )
+    if assumed := _map_flags.assumed_setup(arguments):
+        checks.warn(assumed, ThzrsWarning)
     began = time.perf_counter()
     with warnings.catch_warnings(record=True) as caught:
         try:
@@ -180,7 +188,8 @@ def _fit(
         if not any(note in str(each.message) for note in maps.notes):  # the summary has those
             warnings.warn(each.message, stacklevel=1)
     line("Took", f"{time.perf_counter() - began:.3g} s")
-    return maps
+    noted: dict[str, Any] = {**maps._fields(), "notes": (assumed, *maps.notes)}
+    return Maps(**noted) if assumed else maps
 
 
 def _truth(arguments: argparse.Namespace, rule: dict[str, Any]) -> dict[str, Any] | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from thzrs.base import checks, formats
 from thzrs.cli._reading import IMAGE_OPTIONS, add_image_options
-from thzrs.cli._values import BAND_HELP, band, material, quantity
+from thzrs.cli._values import BAND_HELP, assumed, band, material, quantity
 from thzrs.errors import InputError
 from thzrs.io import ANGLE, LENGTH, flag
 from thzrs.stack import Layer
@@ -88,18 +88,12 @@ def _window(arguments: argparse.Namespace, stated: Layer | None) -> Layer:
     return Layer(material("--window", name), quantity("--window-thickness", text, LENGTH))
 
 
-def assumed(arguments: argparse.Namespace) -> str:
-    """The flags of the setup that matter, and that were left to the built-in model."""
+def assumed_setup(arguments: argparse.Namespace) -> str:
+    """A note on what was left to the built-in model, if anything was."""
     if arguments.model is not None or arguments.example:
         return ""
-    left = [name for name in _OPTICS if getattr(arguments, name) is None]
-    if (arguments.window or "").lower() == "none":
-        left.remove("window_thickness")
-    if "polarization" in left and (
-        arguments.angle is None or quantity("--angle", arguments.angle, ANGLE) == 0
-    ):
-        left.remove("polarization")
-    return ", ".join(map(flag, left))
+    in_air = (arguments.window or "").lower() == "none"
+    return assumed(arguments, ("angle", "polarization") if in_air else _OPTICS)
 
 
 def about_the_scan(arguments: argparse.Namespace) -> list[str]:

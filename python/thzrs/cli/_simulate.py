@@ -4,8 +4,9 @@ Runs a scenario, which is a TOML file that describes the sample and the source,
 and writes pictures and tables of the result.
 
 examples:
-  # water behind a window; then a round tumour, in 3-D
+  # water behind a window; a beam, in 2-D; a round tumour, in 3-D
   thzrs simulate --example window --out results
+  thzrs simulate --example beam --out results
   thzrs simulate --example sphere --out results --precision single
 
   # a scenario of your own: copy an example, edit it, and run it

@@ -21,6 +21,7 @@ from thzrs.extraction._result import (
 )
 from thzrs.extraction._scans import Scans, combined, jackknife
 from thzrs.signals import Trace
+from thzrs.stack import WINDOW_TOLERANCE
 from thzrs.units import THz, cm, fs, um
 
 # A relative standard error above this is warned of, since the result may be 5 % off.
@@ -29,8 +30,6 @@ _DOUBTFUL = 0.019
 _MATTERS = 0.02
 # It must be this many standard errors from zero, or else matter more than twice as much.
 _CERTAIN, _LIKELY = 3.5, 2.5
-# The share by which a window's echo may differ from the stated window's without comment.
-_DISAGREES = 0.03
 # Water absorbs by processes that are too fast to tell from a lag of about this size.
 _FAST = 5 * fs
 _GROUPS = 10
@@ -194,7 +193,7 @@ def describe(optics: Interfaces, relation: Relation) -> Notes:
         f"{formats.time(delay, 5)} after the front's, as of {formats.length(thickness, 5)}{seen}",
     )
     ratio = thickness / optics.window.thickness
-    if abs(ratio - 1) > _DISAGREES:
+    if abs(ratio - 1) > WINDOW_TOLERANCE:
         normal = optics.normal(np.array([relation.middle]))[0].real
         stated, index = (np.hypot(normal * k, np.sin(optics.angle)) for k in (1, ratio))
         notes.warn(

@@ -65,9 +65,10 @@ def remarks(decision: Decision, read: Reading) -> list[str]:
             "than the beam, also reads as drier tissue."
         )
     if decision.least and decision.depth is not None:
+        angle = formats.angle(decision.maps.setup.get("angle", 0.0))
         notes.append(
-            "The margin's error takes the model as right. If the index of the fat is 1 % off, so "
-            "is every margin."
+            f"The margin's error takes the model and the angle of {angle} as right. If the index "
+            "of the fat is 1 % off, so is every margin."
         )
     if read.excused.any():
         notes.append(

@@ -16,6 +16,7 @@ _SURVEYED, _COVERED, _BARE = 600, 96, 64
 # The back echo of a bare window is at least this share of what its index gives. Behind fat on
 # quartz it is under a half.
 _LEAST_ECHO = 0.62
+_FROM_A_PIXEL = "The reference is the pixel that looks most like the bare window."
 
 
 def survey(image: TraceImage) -> Reals:
@@ -54,7 +55,7 @@ def examples(traces: Reals, reference: Trace) -> Reals:
 def own_reference(image: TraceImage, traces: Reals, time: Reals, setup: Setup) -> tuple[Trace, str]:
     """The reference that an image holds or shows, and a note if it is not the one that it holds."""
     if image.reference is None:
-        return _bare_pixel(traces, time, setup), "The reference is a pixel of the bare window."
+        return _bare_pixel(traces, time, setup), _FROM_A_PIXEL
     check_mode(image, setup.mode)
     if not holds_incident(image) or setup.mode == "transmission":
         return image.reference, ""
@@ -64,7 +65,7 @@ def own_reference(image: TraceImage, traces: Reals, time: Reals, setup: Setup) -
     if setup.window is None and setup.prism is None and isinstance(material, str | None):
         return Trace(pulse.time, pulse.field * (1 if setup.polarization == "TM" else -1)), note
     with contextlib.suppress(InputError):
-        return _bare_pixel(traces, time, setup), "The reference is a pixel of the bare window."
+        return _bare_pixel(traces, time, setup), _FROM_A_PIXEL
     if isinstance(material, str):
         raise InputError("A simulated scan has no mirror behind its window. Give reference=.")
     media = {"ambient": setup.prism, "backing": material}

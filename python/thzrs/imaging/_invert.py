@@ -16,9 +16,10 @@ from thzrs.errors import AccuracyWarning, InputError
 from thzrs.fdtd import shows_bar, thread_count
 from thzrs.imaging._examples import examples, own_reference, survey
 from thzrs.imaging._maps import CodedWords, Maps
-from thzrs.imaging._polarization import other_polarization
+from thzrs.imaging._misstated import other_incidence, other_step
 from thzrs.layers import (
     CAUSES,
+    POOR_FIT_ADVICE,
     STATUSES,
     LayerModel,
     Rows,
@@ -110,6 +111,7 @@ def invert(
     time = Trace(image.time, np.zeros(image.time.size))._uniform().time
     step = float(time[-1] - time[0]) / (time.size - 1)
     surveyed = _evenly(surveyed, image.time, time)
+    guessed = reference is None and image.reference is None
     if reference is None:
         reference, note = own_reference(image, surveyed, time, setup)
         notes += [(note, False)] * bool(note)
@@ -127,8 +129,9 @@ def invert(
             advance(len(rows))
     found = Rows(table, inversion.names)
     _spread_doubt(found)
-    notes += window_notes(setup, inversion.window) + _tally(found)
-    notes += other_polarization(setup, found, job.fit_examples)
+    notes += other_step(time.size, step, reference)
+    notes += window_notes(setup, inversion.window) + _tally(found, guessed)
+    notes += other_incidence(setup, found, job.fit_examples)
     for note in (note for note, warned in notes if warned):
         checks.warn(note, AccuracyWarning)
     return _maps(found, image, job, reference, [note for note, _ in notes])
@@ -154,8 +157,8 @@ class _Job:
         model, setup = self.model._native, self.setup.native
         return native.Inversion(model, setup, step, chosen, reference, self.threads)
 
-    def fit_examples(self, polarization: str) -> Rows:
-        inversion = replace(self, setup=replace(self.setup, polarization=polarization)).calibrate()
+    def fit_examples(self, setup: Setup) -> Rows:
+        inversion = replace(self, setup=setup).calibrate()
         return Rows(inversion.fit(np.ascontiguousarray(self.examples)), inversion.names)
 
     def __call__(self, piece: np.ndarray, inversion: native.Inversion | None = None) -> Reals:
@@ -231,7 +234,7 @@ def _spread_doubt(found: Rows) -> None:
         found.cause[trusted] = CAUSES.index("residual")
 
 
-def _tally(found: Rows) -> list[tuple[str, bool]]:
+def _tally(found: Rows, guessed_reference: bool) -> list[tuple[str, bool]]:
     """Notes on the scan as a whole. A few poor pixels are usual, at edges and faults."""
     dead, poor = _misfits(found)
     notes = []
@@ -243,8 +246,9 @@ def _tally(found: Rows) -> list[tuple[str, bool]]:
     if poor > 0.25:
         notes.append(
             f"The model does not fit {poor:.0%} of the sample's pixels, whose "
-            "values may be off by more than their errors. Check the materials, the bounds and "
-            "the geometry, or add a layer."
+            f"values may be off by more than their errors. {POOR_FIT_ADVICE}"
+            + " If no pixel is bare, the reference is wrong: give one."
+            * guessed_reference
         )
     return [(note, True) for note in notes]
 

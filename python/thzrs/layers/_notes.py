@@ -3,9 +3,12 @@
 from thzrs.base import formats
 from thzrs.layers._result import LayerFit
 from thzrs.layers._setup import Setup
+from thzrs.stack import WINDOW_TOLERANCE
 
-# Windows are sold to about a percent of their thickness.
-_THICKNESS_TOLERANCE = 0.025
+POOR_FIT_ADVICE = (
+    "Check the materials, the bounds, the polarization and the angle, which is measured from the "
+    "normal; or add a layer."
+)
 
 
 def window_notes(setup: Setup, echo: tuple[float, float, float] | None) -> list[tuple[str, bool]]:
@@ -25,7 +28,7 @@ def window_notes(setup: Setup, echo: tuple[float, float, float] | None) -> list[
         ]
     thickness, _, gain = echo
     notes = []
-    if abs(thickness / stated - 1) > _THICKNESS_TOLERANCE:
+    if abs(thickness / stated - 1) > WINDOW_TOLERANCE:
         notes.append(
             (
                 f"The window's echo comes as if it were {formats.length(thickness, 4)} thick, and "
@@ -55,7 +58,7 @@ def verdict(fit: LayerFit) -> list[tuple[str, bool]]:
     notes = {
         "residual": f"The model does not fit: the residual is {fit.misfit:.1f} times the noise, "
         f"and {fit.relative_residual:.0%} of the layers' signal. The values may be off by more "
-        "than their errors. Check the materials, the bounds and the geometry, or add a layer.",
+        f"than their errors. {POOR_FIT_ADVICE}",
         "drift": f"The model fits only with a gain of {fit.gain.value:.3g} and a delay of "
         f"{formats.time(fit.delay.value)}, which the traces do not bear out. Check the model "
         "and the mode, or state the drift with gain_drift= and delay_drift=.",

@@ -21,6 +21,9 @@ MAX_LAYERS = 10_000
 _MAX_THICKNESS = 1e3
 # A pulse uses a material at the frequencies where its spectrum is above this share of its peak.
 _STRONG = 0.5
+# The share by which a window's echo may be early or late without comment. Windows are sold to
+# about a percent of their thickness.
+WINDOW_TOLERANCE = 0.025
 _AIR = materials.get("air")
 
 

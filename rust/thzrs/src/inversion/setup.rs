@@ -149,8 +149,9 @@ impl Problem {
         );
         ensure!(
             longest < 40.0 * count as f64,
-            "At its upper bounds the model has an echo after {}, far beyond the record of {}. Give \
-             thicknesses in metres, and bounds that the record can tell apart.",
+            "At its upper bounds the model has an echo after {}, far beyond the record of {}. Check \
+             the unit of the times. Give thicknesses in metres, and bounds that the record can tell \
+             apart.",
             seconds(hypotheses.longest),
             seconds(count as f64 * step)
         );
