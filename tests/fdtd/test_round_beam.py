@@ -82,6 +82,16 @@ def test_window_with_no_cells_gives_both_echoes_to_aimed_optics(within):
     within(found / Waves(WINDOWED, simulation.source, F).echoes(BARE) / grid - 1, 0.015)
 
 
+@pytest.mark.parametrize(("sent", "taken"), [("TE", "TM"), ("TM", "TE")])
+def test_crossed_receiver_takes_the_front_echo_of_a_window_with_no_cells(sent, taken, within):
+    receiver = tz.Receiver(polarization=taken, aim=(0, 1.5 * mm, 0.2 * mm))
+    optics = {"angle": 30 * deg, "polarization": sent, "aim": (0, 1.5 * mm), "receiver": receiver}
+    simulation = lit(WINDOWED, (1.48 * mm, 1.52 * mm), **optics)
+    result = simulation.run(precision="single")
+    front = ratio(result, window_echoes(result, 7 * ps)[0])
+    within(front / Waves(WINDOWED, simulation.source, F).echoes(BARE)[0] - 1, 0.05)
+
+
 @pytest.mark.filterwarnings("ignore:dx = 20")
 def test_measured_pulse_at_the_limit_of_diffraction_leaves_no_charge_behind(within):
     simulation = lit(pulse=lab_pulse(), numerical_aperture=0.4, half=0.76 * mm)

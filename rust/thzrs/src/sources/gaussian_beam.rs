@@ -186,16 +186,18 @@ pub(super) fn excite(setup: &Setup, optics: &Optics) -> Result<Excitation> {
     excitation.unit = Box::new(move |frequency| Complex64::cis(TAU * frequency * at_focus));
 
     let followed = if beam.spot.is_some() { synthesis.falls_to(FOLLOWED) } else { f64::INFINITY };
+    // Crossed, a receiver takes Ez of a TE wave or −Hz of a TM one, as from its own source.
+    let sign = |receiver: &Beam, below: bool| {
+        let crossed = receiver.spot.is_some_and(|spot| spot.crossed);
+        if crossed && beam.tm == below { -1.0 } else { 1.0 }
+    };
     let pick_up = |mode: &Mode, below: bool| {
         let (receiver, lines) = (mode.beam, mode.face.lines.clone());
         // From the amplitude in the mode, whose square is a power, to that of E.
         let normal = |index: f64, angle: f64| index * angle.cos();
         let scale =
             (normal(beam.index, beam.angle) / normal(mode.beam.index, mode.beam.angle)).sqrt();
-        let scale = if below { scale } else { 1.0 };
-        // Crossed, it takes Ez of a TE wave or −Hz of a TM one, as it would from its own source.
-        let crossed = receiver.spot.is_some_and(|spot| spot.crossed);
-        let scale = if crossed && beam.tm == below { -scale } else { scale };
+        let scale = sign(&receiver, below) * if below { scale } else { 1.0 };
         let columns = lines.iter().map(Line::points).sum();
         let exact = move |frequency: f64| -> Vec<Complex64> {
             let axial =
@@ -229,7 +231,7 @@ pub(super) fn excite(setup: &Setup, optics: &Optics) -> Result<Excitation> {
         let front = |bin: usize| {
             let frequency = synthesis.frequencies[bin].max(1e-6 * synthesis.frequencies[1]);
             beam_mode::front_echo([&beam, &receiver], frequency)
-                * Complex64::cis(TAU * frequency * arrival)
+                * Complex64::from_polar(sign(&receiver, false), TAU * frequency * arrival)
         };
         detector.added = Some(synthesis.waveform(arrival, SILENT, front));
         let onset = detector.incident.steps_above(ONSET, sampling).map_or(0, |steps| steps.start);
