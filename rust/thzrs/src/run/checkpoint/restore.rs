@@ -13,7 +13,8 @@ use super::settings::{STEP, Settings, adopt};
 use super::version1::Version1;
 use crate::discretize::Grid;
 use crate::domain::Sums;
-use crate::engine::{Component, Lattice, Level, Real, RowLayout, Sink, Variable, overlap};
+use crate::engine::{Component, Derivative, Lattice, Level, Real, RowLayout};
+use crate::engine::{Sink, Variable, overlap};
 use crate::error::Result;
 use crate::model::Polarization;
 use crate::run::solver::{AnySolver, Solver, in_its_precision};
@@ -161,8 +162,13 @@ impl<'a, T: Real, L: Level<T>> Target<'a, T, L> {
             let name = |own: &Component| line.array(Variable::Field(*own), self.polarization).0;
             let named = Component::OF_3D.into_iter().find(|own| chunk.name.starts_with(&name(own)));
             let component = named.unwrap_or(Component::Fx);
+            // Only the ψ across a mirror does not: it cancels the difference there.
+            let [along_x, along_z] = [Derivative::X, Derivative::Z].map(|across| {
+                chunk.name != line.array(Variable::Psi(component, across), self.polarization).0
+            });
+            let behind_z = along_z && own.z.is_image(component, z);
             for (x, value) in (first..).zip(&mut chunk.values) {
-                if own.x.is_image(component, x) || own.z.is_image(component, z) {
+                if behind_z || along_x && own.x.is_image(component, x) {
                     *value = 0.0;
                 }
             }
