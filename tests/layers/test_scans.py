@@ -176,14 +176,18 @@ def test_a_scan_in_the_other_polarization_is_noticed(pulse, true, stated):
         tz.imaging.invert(scan.image, MODEL, **scan.setup | {"polarization": stated})
 
 
-@pytest.mark.parametrize(("angle", "polarization"), [(20, "TE"), (25, "TM"), (35, "TM")])
-def test_a_forgotten_angle_is_noticed_behind_silicon(angle, polarization, monkeypatch):
-    # So dense a window hardly shows the angle in the delay of its echo.
+@pytest.fixture
+def silicon(monkeypatch):
+    """The window through which scans are then made. It hardly shows the angle in its delay."""
     monkeypatch.setattr(specimen, "Z_CUT", lambda f: np.full_like(f, 3.4175**2, complex))
+    return tz.Layer(tz.Debye(3.4175**2), 2 * mm)
+
+
+@pytest.mark.parametrize(("angle", "polarization"), [(20, "TE"), (25, "TM"), (35, "TM")])
+def test_a_forgotten_angle_is_noticed_behind_silicon(angle, polarization, silicon):
     scan = specimen.scan("clean", (10, 6), angle=angle, polarization=polarization, warp=1, end=70)
-    window = tz.Layer(tz.Debye(3.4175**2), 2 * mm)
     with pytest.warns(tz.AccuracyWarning) as given:
-        tz.imaging.invert(scan.image, MODEL, window=window)
+        tz.imaging.invert(scan.image, MODEL, window=silicon)
     assert any(f"fits 25°, {polarization} better than 0°" in str(each.message) for each in given)
 
 
@@ -195,12 +199,10 @@ def test_a_rounded_time_step_is_named():
     assert any("step is 49.9 fs, and the reference's 50 fs" in str(e.message) for e in given)
 
 
-def test_a_reference_that_may_not_be_bare_is_blamed_for_poor_fits(monkeypatch):
-    monkeypatch.setattr(specimen, "Z_CUT", lambda f: np.full_like(f, 3.4175**2, complex))
+def test_a_reference_that_may_not_be_bare_is_blamed_for_poor_fits(silicon):
     scan = specimen.scan("clean", (12, 1), warp=1, end=70)
     covered = scan.image.field[~np.isnan(scan.margin)][:, None]
     image = tz.TraceImage("all tissue", scan.image.time, covered)
-    window = tz.Layer(tz.Debye(3.4175**2), 2 * mm)
     with pytest.warns(tz.AccuracyWarning) as given:
-        tz.imaging.invert(image, MODEL, **scan.setup | {"window": window})
+        tz.imaging.invert(image, MODEL, **scan.setup | {"window": silicon})
     assert any("If no pixel is bare" in str(each.message) for each in given)

@@ -188,8 +188,10 @@ def _fit(
         if not any(note in str(each.message) for note in maps.notes):  # the summary has those
             warnings.warn(each.message, stacklevel=1)
     line("Took", f"{time.perf_counter() - began:.3g} s")
+    if not assumed:
+        return maps
     noted: dict[str, Any] = {**maps._fields(), "notes": (assumed, *maps.notes)}
-    return Maps(**noted) if assumed else maps
+    return Maps(**noted)
 
 
 def _truth(arguments: argparse.Namespace, rule: dict[str, Any]) -> dict[str, Any] | None:

@@ -5,6 +5,7 @@ import contextlib
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -108,8 +109,8 @@ def invert(
         )
 
     surveyed, notes = survey(image), []
-    time = Trace(image.time, np.zeros(image.time.size))._uniform().time
-    step = float(time[-1] - time[0]) / (time.size - 1)
+    even = Trace(image.time, np.zeros(image.time.size))._uniform()
+    time, step = even.time, even._step
     surveyed = _evenly(surveyed, image.time, time)
     guessed = reference is None and image.reference is None
     if reference is None:
@@ -131,7 +132,7 @@ def invert(
     _spread_doubt(found)
     notes += other_step(time.size, step, reference)
     notes += window_notes(setup, inversion.window) + _tally(found, guessed)
-    notes += other_incidence(setup, found, job.fit_examples)
+    notes += other_incidence(setup, found, partial(job.fit_examples, inversion))
     for note in (note for note, warned in notes if warned):
         checks.warn(note, AccuracyWarning)
     return _maps(found, image, job, reference, [note for note, _ in notes])
@@ -157,8 +158,9 @@ class _Job:
         model, setup = self.model._native, self.setup.native
         return native.Inversion(model, setup, step, chosen, reference, self.threads)
 
-    def fit_examples(self, setup: Setup) -> Rows:
-        inversion = replace(self, setup=setup).calibrate()
+    def fit_examples(self, own: native.Inversion, setup: Setup) -> Rows:
+        """For any setup. `own` is the calibration of the job's."""
+        inversion = own if setup is self.setup else replace(self, setup=setup).calibrate()
         return Rows(inversion.fit(np.ascontiguousarray(self.examples)), inversion.names)
 
     def __call__(self, piece: np.ndarray, inversion: native.Inversion | None = None) -> Reals:

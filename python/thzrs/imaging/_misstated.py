@@ -29,11 +29,12 @@ def other_incidence(
 ) -> list[tuple[str, bool]]:
     """A note if another polarization or angle explains what the stated one leaves. A wrong one
     scales every echo nearly alike, so it biases the values and adds only a little to the misfit."""
-    if abs(setup.angle) >= _LEAST_ANGLE and _misfit(found) > _RIGHT:
+    misfit = _misfit(found)
+    if abs(setup.angle) >= _LEAST_ANGLE and misfit > _RIGHT:
         other = "TM" if setup.polarization == "TE" else "TE"
         own = f"the stated {setup.polarization}"
         rivals = {other: replace(setup, polarization=other)}
-    elif setup.mode == "reflection" and setup.window is not None and _misfit(found) > _BETTER:
+    elif setup.mode == "reflection" and setup.window is not None and misfit > _BETTER:
         own = formats.angle(setup.angle)
         tilted = (replace(setup, angle=_USUAL_ANGLE, polarization=p) for p in ("TE", "TM"))
         rivals = {f"{formats.angle(each.angle)}, {each.polarization}": each for each in tilted}
@@ -53,13 +54,12 @@ def other_incidence(
 
 def other_step(count: int, step: float, reference: Trace) -> list[tuple[str, bool]]:
     """A note if the reference has as many samples as the scan, and yet another time step."""
-    own = float(np.ptp(reference.time)) / (reference.time.size - 1)
-    if reference.time.size != count or abs(step / own - 1) < _STEP_TOLERANCE:
+    if reference.time.size != count or abs(step / reference._step - 1) < _STEP_TOLERANCE:
         return []
     note = (
         f"The scan's time step is {formats.time(step, 6)}, and the reference's "
-        f"{formats.time(own, 6)}, though both have {count} samples. If they were recorded alike, "
-        "every depth is off. Give the scan the reference's times."
+        f"{formats.time(reference._step, 6)}, though both have {count} samples. If they were "
+        "recorded alike, every depth is off. Give the scan the reference's times."
     )
     return [(note, True)]
 
